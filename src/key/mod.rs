@@ -1,0 +1,3 @@
+//! Keys: the record, its files, and one module for each family of algorithms.
+
+mod material;
