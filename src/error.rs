@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// The result of every fallible call.
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// What went wrong. Each kind is one `KEYRR_ERR_` status of the C API.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +39,36 @@ pub enum ErrorKind {
     Io,
     /// A bug in keyrr.
     Internal,
+    /// The RRSIG covers another type than the RRset has.
+    WrongType,
+    /// The RRset's owner is outside the signer's zone.
+    WrongSigner,
+    /// The RRSIG's labels count does not fit the RRset's owner.
+    WrongLabels,
+    /// The key lacks the zone flag, or its protocol is not 3.
+    NotZoneKey,
+    /// The name or file is taken.
+    Exists,
+    /// No key has this name.
+    NotFound,
+    /// The handle is not in a state for this call.
+    State,
+    /// The message has no TSIG or SIG(0) of its own.
+    Unsigned,
+    /// The message is authentic, but the two clocks are too far apart.
+    Clock,
+    /// The MAC is right, but cut shorter than the key allows.
+    ShortMac,
+    /// No verdict yet: the exchange needs another message.
+    Pending,
+    /// The message is not part of this exchange.
+    Unrelated,
+    /// The reply was truncated: ask again over TCP.
+    Truncated,
+    /// The peer answered with an error.
+    Refused,
+    /// The GSS-API library reported a failure.
+    Gss,
 }
 
 /// A failure. Its text names the field, line or limit at fault, and never holds a secret.

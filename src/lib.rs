@@ -7,13 +7,26 @@
 
 mod ffi;
 
+mod tkey;
+
+mod auth;
+
+mod dnssec;
+
 mod key;
 
 mod wire;
 
-mod random;
+mod curve;
+
+mod arith;
 
 mod error;
 
+pub use auth::{Credential, Keyring, KeyringLimit, Store, Transaction};
+pub use curve::Weakness;
+pub use dnssec::Rrset;
 pub use error::{Error, ErrorKind, Result};
-pub use wire::Name;
+pub use key::{Curve, CurveEquation, FieldKind, Key, Policy, Setting, algorithm_from_text};
+pub use tkey::{TkeyClient, TkeyMode, TkeyRecord, TkeyRequest, TkeyServer, Transport};
+pub use wire::{Name, date::time_from_text};

@@ -6,8 +6,9 @@
 use super::status::guard;
 use crate::error::{Error, Result, ensure, error};
 use crate::wire::Name;
-use std::ffi::{CStr, c_char};
-use std::{mem::MaybeUninit, ptr, slice};
+use std::ffi::{CStr, OsStr, c_char, c_void};
+use std::os::unix::ffi::OsStrExt;
+use std::{mem::MaybeUninit, path::Path, ptr, slice};
 
 fn null(what: &str) -> Error {
     error!(Argument, "`{what}` is NULL")
@@ -53,12 +54,60 @@ pub(super) unsafe fn string<'a>(pointer: *const c_char, what: &str) -> Result<&'
     Ok(unsafe { CStr::from_ptr(pointer) }.to_bytes())
 }
 
+pub(super) unsafe fn text<'a>(pointer: *const c_char, what: &str) -> Result<&'a str> {
+    // SAFETY: the module's contract.
+    let octets = unsafe { string(pointer, what) }?;
+    str::from_utf8(octets).map_err(|_| error!(Malformed, "`{what}` is not UTF-8"))
+}
+
+pub(super) unsafe fn optional_text<'a>(
+    pointer: *const c_char,
+    what: &str,
+) -> Result<Option<&'a str>> {
+    // SAFETY: the module's contract.
+    (!pointer.is_null()).then(|| unsafe { text(pointer, what) }).transpose()
+}
+
+pub(super) unsafe fn path<'a>(pointer: *const c_char, what: &str) -> Result<&'a Path> {
+    // SAFETY: the module's contract.
+    let octets = unsafe { string(pointer, what) }?;
+    ensure!(!octets.is_empty(), Argument, "`{what}` is empty");
+    Ok(OsStr::from_bytes(octets).as_ref())
+}
+
+/// The error for a number that none of the header's constants has.
+pub(super) fn unknown(number: u32, what: &str) -> Error {
+    error!(Argument, "`{what}` cannot be {number}")
+}
+
+pub(super) fn flag(number: u32, what: &str) -> Result<bool> {
+    if number <= 1 { Ok(number == 1) } else { Err(unknown(number, what)) }
+}
+
+/// A callback's context, which only C looks into.
+pub(super) struct Context(*mut c_void);
+
+// SAFETY: the header says from which threads each callback is called.
+unsafe impl Send for Context {}
+// SAFETY: as above.
+unsafe impl Sync for Context {}
+
+impl Context {
+    pub(super) fn new(pointer: *mut c_void) -> Self {
+        Self(pointer)
+    }
+
+    pub(super) fn get(&self) -> *mut c_void {
+        self.0
+    }
+}
+
 /// A domain name in wire format.
 pub(super) unsafe fn name(pointer: *const u8, len: usize, what: &str) -> Result<Name> {
     ensure!(!pointer.is_null(), Argument, "`{what}` is NULL");
     // SAFETY: the module's contract.
     Name::from_wire(unsafe { items(pointer, len, what) }?)
-        .map_err(|e| e.within(format!("`{what}`")))
+        .map_err(|cause| cause.within(format_args!("`{what}`")))
 }
 
 /// Where a new handle goes. Make this first, so that every failure leaves the handle NULL.
@@ -127,5 +176,50 @@ impl<'a> OutBuffer<'a> {
         self.reserve(text.len() + 1)?;
         self.out[text.len()].write(0);
         self.write(text.as_bytes())
+    }
+}
+
+/// A message at the start of the caller's buffer, which grows there.
+pub(super) struct InPlace<'a> {
+    buffer: OutBuffer<'a>,
+    len: usize,
+}
+
+impl InPlace<'_> {
+    pub(super) unsafe fn new(
+        message: *mut u8,
+        message_len: usize,
+        cap: usize,
+        len: *mut usize,
+    ) -> Result<Self> {
+        // SAFETY: the module's contract.
+        let buffer = unsafe { OutBuffer::new(message, cap, len) }?;
+        ensure!(message_len <= cap, Argument, "`message_len` is above `cap`");
+        Ok(Self { buffer, len: message_len })
+    }
+
+    fn message(&mut self) -> &mut [u8] {
+        // SAFETY: the header says that this many octets are the message.
+        unsafe { self.buffer.out[..self.len].assume_init_mut() }
+    }
+
+    /// Appends what `make` returns, which is at most `room` octets.
+    pub(super) fn append<'t>(
+        mut self,
+        room: usize,
+        make: impl FnOnce(&mut [u8]) -> Result<&'t [u8]>,
+    ) -> Result<()> {
+        self.buffer.reserve(self.len + room)?;
+        let tail = make(self.message())?;
+        self.buffer.out[self.len..][..tail.len()].write_copy_of_slice(tail);
+        *self.buffer.len = self.len + tail.len();
+        Ok(())
+    }
+
+    /// Runs `edit` on a copy, and keeps the result if it fits.
+    pub(super) fn edit(mut self, edit: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<()> {
+        let mut copy = self.message().to_vec();
+        edit(&mut copy)?;
+        self.buffer.write(&copy)
     }
 }

@@ -7,6 +7,34 @@
 
 mod status;
 
+mod numbers;
+
 mod name;
+
+mod policy;
+
+mod curve;
+
+mod key;
+
+mod key_contents;
+
+mod signature;
+
+mod rrset;
+
+mod credential;
+
+mod keyring;
+
+mod store;
+
+mod transaction;
+
+mod tkey;
+
+mod tkey_client;
+
+mod tkey_server;
 
 mod boundary;

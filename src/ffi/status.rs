@@ -1,6 +1,8 @@
 //! Statuses, the last error's text, and the guard that every export runs under.
 
-use crate::error::{Error, ErrorKind, Result};
+use super::boundary::OutBuffer;
+use crate::arith::Cpu;
+use crate::error::{Error, ErrorKind, Result, ensure};
 use std::cell::Cell;
 use std::ffi::c_char;
 use std::panic::{self, AssertUnwindSafe};
@@ -41,6 +43,36 @@ pub const KEYRR_ERR_KEY_MISMATCH: keyrr_status = 13;
 pub const KEYRR_ERR_IO: keyrr_status = 14;
 /// A caught panic: always a bug in keyrr.
 pub const KEYRR_ERR_INTERNAL: keyrr_status = 15;
+/// The RRSIG covers another type than the RRset has.
+pub const KEYRR_ERR_WRONG_TYPE: keyrr_status = 16;
+/// The RRset's owner is outside the signer's zone.
+pub const KEYRR_ERR_WRONG_SIGNER: keyrr_status = 17;
+/// The RRSIG's labels count does not fit the RRset's owner.
+pub const KEYRR_ERR_WRONG_LABELS: keyrr_status = 18;
+/// The key lacks the zone flag, or its protocol is not 3.
+pub const KEYRR_ERR_NOT_ZONE_KEY: keyrr_status = 19;
+/// The name or file is taken.
+pub const KEYRR_ERR_EXISTS: keyrr_status = 20;
+/// No key has this name.
+pub const KEYRR_ERR_NOT_FOUND: keyrr_status = 21;
+/// The handle is not in a state for this call.
+pub const KEYRR_ERR_STATE: keyrr_status = 22;
+/// The message has no TSIG or SIG(0) of its own.
+pub const KEYRR_ERR_UNSIGNED: keyrr_status = 23;
+/// The message is authentic, but the two clocks are too far apart.
+pub const KEYRR_ERR_CLOCK: keyrr_status = 24;
+/// The MAC is right, but cut shorter than the key allows.
+pub const KEYRR_ERR_SHORT_MAC: keyrr_status = 25;
+/// No verdict yet: the exchange needs another message.
+pub const KEYRR_ERR_PENDING: keyrr_status = 26;
+/// The message is not part of this exchange.
+pub const KEYRR_ERR_UNRELATED: keyrr_status = 27;
+/// The reply was truncated: ask again over TCP.
+pub const KEYRR_ERR_TRUNCATED: keyrr_status = 28;
+/// The peer answered with an error.
+pub const KEYRR_ERR_REFUSED: keyrr_status = 29;
+/// The GSS-API library reported a failure.
+pub const KEYRR_ERR_GSS: keyrr_status = 30;
 
 /// A string literal as a C string.
 macro_rules! c_string {
@@ -83,12 +115,41 @@ statuses! {
     KeyMismatch => KEYRR_ERR_KEY_MISMATCH,
     Io => KEYRR_ERR_IO,
     Internal => KEYRR_ERR_INTERNAL,
+    WrongType => KEYRR_ERR_WRONG_TYPE,
+    WrongSigner => KEYRR_ERR_WRONG_SIGNER,
+    WrongLabels => KEYRR_ERR_WRONG_LABELS,
+    NotZoneKey => KEYRR_ERR_NOT_ZONE_KEY,
+    Exists => KEYRR_ERR_EXISTS,
+    NotFound => KEYRR_ERR_NOT_FOUND,
+    State => KEYRR_ERR_STATE,
+    Unsigned => KEYRR_ERR_UNSIGNED,
+    Clock => KEYRR_ERR_CLOCK,
+    ShortMac => KEYRR_ERR_SHORT_MAC,
+    Pending => KEYRR_ERR_PENDING,
+    Unrelated => KEYRR_ERR_UNRELATED,
+    Truncated => KEYRR_ERR_TRUNCATED,
+    Refused => KEYRR_ERR_REFUSED,
+    Gss => KEYRR_ERR_GSS,
 }
 
 /// The library's version, such as "1.0.0". KEYRR_VERSION is the header's.
 #[unsafe(no_mangle)]
 pub extern "C" fn keyrr_version() -> *const c_char {
     c_string!(env!("CARGO_PKG_VERSION"))
+}
+
+/// The processor's features that the arithmetic uses, such as "clmul adx avx2", or "portable".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn keyrr_cpu_features(
+    out: *mut c_char,
+    cap: usize,
+    len: *mut usize,
+) -> keyrr_status {
+    guard(|| {
+        // SAFETY: the header's rules.
+        let out = unsafe { OutBuffer::new(out.cast(), cap, len)? };
+        out.write_text(&Cpu::detect().to_string())
+    })
 }
 
 /// The name of a status, such as "KEYRR_ERR_LIMIT". Never NULL.
@@ -102,6 +163,12 @@ pub extern "C" fn keyrr_status_name(status: keyrr_status) -> *const c_char {
 #[unsafe(no_mangle)]
 pub extern "C" fn keyrr_last_error() -> *const c_char {
     LAST_ERROR.with(|buffer| buffer.as_ptr().cast())
+}
+
+/// What a callback's status means to the call that ran it.
+pub(super) fn callback_result(status: keyrr_status, what: &str) -> Result<()> {
+    ensure!(status == KEYRR_OK, Io, "{what} failed with status {status}");
+    Ok(())
 }
 
 const MESSAGE_SIZE: usize = 1024;

@@ -1,6 +1,6 @@
 //! What a family of algorithms provides to a key.
 
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
 use std::{any::Any, sync::Arc};
 use zeroize::Zeroizing;
 
@@ -9,6 +9,9 @@ pub(crate) type Secret = Zeroizing<Vec<u8>>;
 
 /// A fresh key pair, and the key field that goes into its RDATA.
 pub(crate) type Generated = (Arc<dyn Material>, Vec<u8>);
+
+/// The named numbers of a private key file, as BIND calls them.
+pub(crate) type Fields = Vec<(&'static str, Secret)>;
 
 /// A checked public key, perhaps with its private half. It never changes, but for cached tables.
 pub(crate) trait Material: Any + Send + Sync {
@@ -26,6 +29,21 @@ pub(crate) trait Material: Any + Send + Sync {
     /// This key with `secret`, once that is shown to belong to it.
     fn with_secret(&self, secret: &[u8]) -> Result<Arc<dyn Material>>;
 
+    /// What a private key file needs to have for [`Self::with_fields`].
+    fn field_names(&self) -> &'static [&'static str] {
+        &["PrivateKey"]
+    }
+
+    /// What goes into a private key file.
+    fn fields(&self) -> Result<Fields> {
+        Ok(vec![(self.field_names()[0], self.secret().ok_or_else(no_secret)?)])
+    }
+
+    /// Like [`Self::with_secret`], given a value for each of [`Self::field_names`].
+    fn with_fields(&self, values: &[Secret]) -> Result<Arc<dyn Material>> {
+        self.with_secret(&values[0])
+    }
+
     /// A fresh pair on the same curve or group, or of the same size.
     fn generate_like(&self) -> Result<Generated>;
 
@@ -33,10 +51,14 @@ pub(crate) trait Material: Any + Send + Sync {
     fn prepare(&self) {}
 
     /// The size of every signature by this key.
-    fn signature_len(&self) -> Result<usize>;
+    fn signature_len(&self) -> Result<usize> {
+        Err(cannot_sign())
+    }
 
     /// Writes [`Self::signature_len`] octets.
-    fn sign(&self, data: &[u8], out: &mut [u8]) -> Result<()>;
+    fn sign(&self, _data: &[u8], _out: &mut [u8]) -> Result<()> {
+        Err(cannot_sign())
+    }
 
     /// Writes one signature for each message, end to end.
     fn sign_many(&self, messages: &[&[u8]], out: &mut [u8]) -> Result<()> {
@@ -44,9 +66,23 @@ pub(crate) trait Material: Any + Send + Sync {
         messages.iter().zip(slots).try_for_each(|(data, slot)| self.sign(data, slot))
     }
 
-    fn verify(&self, data: &[u8], signature: &[u8]) -> Result<()>;
+    /// Turns an external signer's signature into the one form that verifies.
+    fn normalize(&self, _signature: &mut [u8]) {}
+
+    /// Whether a signature of [`Self::signature_len`] octets is right.
+    fn verify(&self, _data: &[u8], _signature: &[u8]) -> bool {
+        false
+    }
 }
 
-pub(crate) fn no_secret() -> crate::Error {
+fn cannot_sign() -> Error {
+    error!(Unsupported, "keyrr has no signatures for the key's algorithm")
+}
+
+pub(crate) fn wrong_secret() -> Error {
+    error!(KeyMismatch, "the private key does not belong to the public key")
+}
+
+pub(crate) fn no_secret() -> Error {
     error!(NoSecret, "the key has no private half")
 }

@@ -1,7 +1,21 @@
-//! DNS wire formats. No cryptography.
+//! DNS wire and text formats. No cryptography.
 
+pub(crate) mod canonical;
+pub(crate) mod date;
+pub(crate) mod message;
 mod name;
+pub(crate) mod rcode;
 mod reader;
+pub(crate) mod rtype;
+pub(crate) mod serial;
+pub(crate) mod sig;
+pub(crate) mod text;
 
 pub use name::Name;
 pub(crate) use reader::Reader;
+
+/// Appends a 16-bit length and `data`, whose size the caller has bounded.
+pub(crate) fn put_counted(out: &mut Vec<u8>, data: &[u8]) {
+    out.extend(u16::try_from(data.len()).expect("the size is bounded").to_be_bytes());
+    out.extend(data);
+}

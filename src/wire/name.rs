@@ -1,12 +1,16 @@
 //! Domain names, in uncompressed wire format and as text.
 
-use super::Reader;
+use super::{Reader, message::HEADER_LEN};
 use crate::error::{Error, Result, ensure, error};
 use std::fmt::{self, Write};
 use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 
 const MAX_LABEL: usize = 63;
+/// The two high bits that mark a compression pointer.
+const POINTER: u8 = 0xc0;
+/// A name has at most this many labels, and no use for more pointers.
+const MAX_POINTERS: usize = 127;
 
 /// An absolute domain name. It keeps its letter case, and compares without it.
 #[derive(Clone)]
@@ -15,6 +19,9 @@ pub struct Name(Box<[u8]>);
 impl Name {
     /// The most octets that a name has on the wire.
     pub(crate) const MAX_LEN: usize = 255;
+
+    /// The octets of the label of [`Self::random`].
+    pub(crate) const RANDOM_LEN: usize = 33;
 
     /// Reads a name in uncompressed wire format that fills `wire`.
     pub fn from_wire(wire: &[u8]) -> Result<Self> {
@@ -27,6 +34,39 @@ impl Name {
     /// The name in uncompressed wire format.
     pub fn as_wire(&self) -> &[u8] {
         &self.0
+    }
+
+    pub(crate) fn root() -> Self {
+        Self([0].into())
+    }
+
+    /// One label of 32 random hexadecimal digits.
+    pub(crate) fn random() -> Result<Self> {
+        format!("{:032x}", u128::from_be_bytes(crate::arith::random::public()?)).parse()
+    }
+
+    pub(crate) fn is_root(&self) -> bool {
+        self.0.len() == 1
+    }
+
+    pub(crate) fn to_lowercase(&self) -> Self {
+        Self(self.0.to_ascii_lowercase().into())
+    }
+
+    /// This name's labels and then those of `suffix`.
+    pub(crate) fn join(&self, suffix: &Self) -> Result<Self> {
+        Self::from_wire(&[&self.0[..self.0.len() - 1], &suffix.0].concat())
+    }
+
+    /// The last `count` labels and the root, in wire format.
+    pub(crate) fn suffix(&self, count: usize) -> &[u8] {
+        let dropped = self.labels().take(self.labels().count().saturating_sub(count));
+        &self.0[dropped.map(|label| 1 + label.len()).sum()..]
+    }
+
+    /// Whether this is `zone` or a name below it.
+    pub(crate) fn is_within(&self, zone: &Self) -> bool {
+        self.suffix(zone.labels().count()).eq_ignore_ascii_case(&zone.0)
     }
 
     /// The labels from left to right, without the root.
@@ -82,23 +122,53 @@ fn unescape(text: &mut &[u8]) -> Result<u8> {
 }
 
 impl<'a> Reader<'a> {
-    /// An uncompressed name.
-    pub(crate) fn name(&mut self, field: &str) -> Result<&'a [u8]> {
+    /// Passes a name's labels. Returns them, and where the pointer that ends them leads.
+    fn labels(&mut self, field: &str) -> Result<(&'a [u8], Option<usize>)> {
         let (all, start) = (self.rest(), self.position());
         loop {
-            let label = usize::from(self.u8(field)?);
-            ensure!(
-                label <= MAX_LABEL,
-                Malformed,
-                "{field} is compressed or has a label above 63 octets"
-            );
-            self.bytes(label, field)?;
-            let len = self.position() - start;
-            ensure!(len <= Name::MAX_LEN, Malformed, "{field} is above 255 octets");
-            if label == 0 {
-                return Ok(&all[..len]);
-            }
+            let (len, octet) = (self.position() - start, self.u8(field)?);
+            ensure!(len < Name::MAX_LEN, Malformed, "{field} is above 255 octets");
+            match octet {
+                0 => return Ok((&all[..=len], None)),
+                POINTER.. => {
+                    let target = u16::from_be_bytes([octet - POINTER, self.u8(field)?]).into();
+                    let earlier = (HEADER_LEN..start).contains(&target);
+                    ensure!(earlier, Malformed, "{field} has a bad compression pointer");
+                    return Ok((&all[..len], Some(target)));
+                }
+                _ => {
+                    let fits = usize::from(octet) <= MAX_LABEL;
+                    ensure!(fits, Malformed, "{field} has a label above {MAX_LABEL} octets");
+                    self.bytes(octet.into(), field)?
+                }
+            };
         }
+    }
+
+    /// Passes a name in a message, without following its pointer.
+    pub(super) fn skip_name(&mut self, field: &str) -> Result<()> {
+        self.labels(field).map(drop)
+    }
+
+    /// A name in a message, which may be compressed.
+    pub(crate) fn expand_name(&mut self, field: &str) -> Result<Name> {
+        let (labels, mut next) = self.labels(field)?;
+        let mut wire = labels.to_vec();
+        for _ in 0..=MAX_POINTERS {
+            let Some(target) = next else { return Ok(Name(wire.into())) };
+            let labels;
+            (labels, next) = self.back_to(target).labels(field)?;
+            wire.extend(labels);
+            ensure!(wire.len() <= Name::MAX_LEN, Malformed, "{field} is above 255 octets");
+        }
+        Err(error!(Malformed, "{field} has more than {MAX_POINTERS} compression pointers"))
+    }
+
+    /// An uncompressed name.
+    pub(crate) fn name(&mut self, field: &str) -> Result<&'a [u8]> {
+        let (labels, pointer) = self.labels(field)?;
+        ensure!(pointer.is_none(), Malformed, "{field} is compressed");
+        Ok(labels)
     }
 }
 
@@ -113,7 +183,7 @@ impl FromStr for Name {
 /// Printable ASCII that is one token in a zone file and safe between quotes in a key clause.
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.0.len() == 1 {
+        if self.is_root() {
             return f.write_char('.');
         }
         for label in self.labels() {

@@ -1,6 +1,6 @@
 //! A bounds-checked cursor over untrusted octets.
 
-use crate::error::{Result, ensure, error};
+use crate::error::{Error, Result, ensure, error};
 
 /// Each read takes the name of its field, for the message if the data ends too soon.
 #[derive(Clone)]
@@ -11,7 +11,16 @@ pub(crate) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub(crate) fn new(data: &'a [u8]) -> Self {
-        Self { data, position: 0 }
+        Self::at(data, 0)
+    }
+
+    pub(super) fn at(data: &'a [u8], position: usize) -> Self {
+        Self { data, position }
+    }
+
+    /// A reader of the same octets from an earlier place.
+    pub(super) fn back_to(&self, position: usize) -> Self {
+        Self::at(self.data, position.min(self.position))
     }
 
     /// How many octets have been read.
@@ -24,9 +33,10 @@ impl<'a> Reader<'a> {
         &self.data[self.position..]
     }
 
+    #[inline]
     pub(crate) fn bytes(&mut self, len: usize, field: &str) -> Result<&'a [u8]> {
         let bytes = self.rest().get(..len);
-        let bytes = bytes.ok_or_else(|| error!(Malformed, "{field} is cut short"))?;
+        let bytes = bytes.ok_or_else(|| cut_short(field))?;
         self.position += len;
         Ok(bytes)
     }
@@ -61,4 +71,9 @@ impl<'a> Reader<'a> {
         ensure!(extra == 0, Malformed, "{extra} stray octets after {field}");
         Ok(())
     }
+}
+
+#[cold]
+fn cut_short(field: &str) -> Error {
+    error!(Malformed, "{field} is cut short")
 }

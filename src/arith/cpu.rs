@@ -1,0 +1,81 @@
+//! Which kernels this processor can run.
+
+#![allow(unsafe_code)]
+
+use std::fmt;
+
+/// Proof that the processor has certain features: only [`Cpu::detect`] can set one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Cpu {
+    clmul: bool,
+    adx: bool,
+    avx2: bool,
+    ifma: bool,
+}
+
+impl Cpu {
+    /// Everything that the processor has. The default value selects portable code.
+    pub(crate) fn detect() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        {
+            use std::arch::is_x86_feature_detected as has;
+            let avx512 = has!("avx512f") && has!("avx512bw") && has!("avx512ifma");
+            Self {
+                clmul: has!("pclmulqdq") && has!("avx"),
+                adx: has!("adx") && has!("bmi2"),
+                avx2: has!("avx2"),
+                ifma: avx512 && !cfg!(feature = "no-avx512"),
+            }
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        Self::default()
+    }
+
+    /// The portable back end, and then each other one that can run here.
+    #[cfg(test)]
+    pub(crate) fn all() -> Vec<Self> {
+        let mut all = vec![Self::default(), Self { ifma: false, ..Self::detect() }, Self::detect()];
+        all.dedup();
+        all
+    }
+
+    pub(crate) fn clmul(self) -> bool {
+        self.clmul
+    }
+
+    pub(crate) fn adx(self) -> bool {
+        self.adx
+    }
+
+    pub(crate) fn avx2(self) -> bool {
+        self.avx2
+    }
+
+    pub(crate) fn ifma(self) -> bool {
+        self.ifma
+    }
+
+    /// Runs `body`, an `#[inline(always)]` closure, compiled for 256-bit vectors if possible.
+    #[inline(always)]
+    pub(crate) fn vectorized<R>(self, body: impl FnOnce() -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            #[target_feature(enable = "avx2")]
+            fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
+                body()
+            }
+            // SAFETY: `self` proves that the processor has AVX2.
+            return unsafe { with_avx2(body) };
+        }
+        body()
+    }
+}
+
+impl fmt::Display for Cpu {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let all =
+            [(self.clmul, "clmul"), (self.adx, "adx"), (self.avx2, "avx2"), (self.ifma, "ifma")];
+        let names: Vec<_> = all.iter().filter(|(has, _)| *has).map(|(_, name)| *name).collect();
+        f.write_str(&if names.is_empty() { "portable".into() } else { names.join(" ") })
+    }
+}

@@ -1,0 +1,32 @@
+//! Finite fields. No curves.
+//!
+//! Operations on elements take the same time and touch the same memory for every value, unless
+//! their name ends in `_vartime` or they take or return a `BigUint`. The field itself is public.
+
+mod binary;
+mod carryless;
+mod cpu;
+pub(crate) mod ct;
+mod digits;
+mod extension;
+mod field;
+mod implicit;
+mod inverse;
+pub(crate) mod limbs;
+mod primality;
+mod prime;
+pub(crate) mod random;
+pub(crate) mod roots;
+mod spec;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod x86;
+
+#[cfg(test)]
+pub(crate) mod tests;
+
+pub(crate) use cpu::Cpu;
+pub(crate) use field::{Field, Ring, invert_all};
+pub(crate) use implicit::least_irreducible;
+pub(crate) use primality::is_prime;
+pub(crate) use prime::{Prime, with_limbs};
+pub(crate) use spec::{FieldSpec, FieldUser, MAX_FIELD_BITS};

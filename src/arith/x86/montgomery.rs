@@ -1,0 +1,101 @@
+//! Montgomery multiplication of 3, 4 or 6 limbs with MULX and the two carry chains of ADX.
+//!
+//! The algorithm is that of `Prime::mul_portable`. The running sum lives in N + 2 registers, whose
+//! roles rotate by one after each round in place of a shift.
+
+use crate::arith::Cpu;
+use crate::arith::prime::Modulus;
+use std::arch::asm;
+
+/// Adds rdx times the limbs at `$base` to the registers.
+macro_rules! row {
+    ($base:literal, $offset:expr; $top:literal $over:literal) => {
+        concat!("mov eax, 0\n adcx ", $top, ", rax\n adox ", $over, ", rax\n adc ", $over, ", 0\n")
+    };
+    ($base:literal, $offset:expr; $low:literal $high:literal $($rest:literal)+) => {
+        concat!(
+            "mulx r15, rax, [", $base, $offset, "]\n",
+            "adcx ", $low, ", rax\n adox ", $high, ", r15\n",
+            row!($base, concat!($offset, "+8"); $high $($rest)+)
+        )
+    };
+}
+
+/// One round for each limb of b, and then the conditional subtraction of p.
+macro_rules! rounds {
+    ($factor:literal; ; $($register:literal)+) => {
+        subtract!("sub", ""; ; $($register)+)
+    };
+    ($factor:literal; $limb:literal $($limbs:literal)*; $low:literal $($rest:literal)+) => {
+        concat!(
+            "mov rdx, [rdi+", $limb, "]\n xor eax, eax\n", row!("rsi", ""; $low $($rest)+),
+            "mov rdx, [rcx+", $factor, "]\n imul rdx, ", $low, "\n xor eax, eax\n",
+            row!("rcx", ""; $low $($rest)+),
+            rounds!($factor; $($limbs)*; $($rest)+ $low)
+        )
+    };
+}
+
+/// Subtracts p, keeping the old limbs below the stack pointer, and takes them back on a borrow.
+macro_rules! subtract {
+    ($op:literal, $offset:expr; $($restore:expr),*; $top:literal $zero:literal) => {
+        concat!("sbb ", $top, ", 0\n", $($restore),*)
+    };
+    ($op:literal, $offset:expr; $($restore:expr),*; $limb:literal $($rest:literal)+) => {
+        concat!(
+            "mov [rsp-48", $offset, "], ", $limb, "\n", $op, " ", $limb, ", [rcx", $offset, "]\n",
+            subtract!("sbb", concat!($offset, "+8");
+                $($restore,)* concat!("cmovc ", $limb, ", [rsp-48", $offset, "]\n"); $($rest)+)
+        )
+    };
+}
+
+#[inline(always)]
+pub(in crate::arith) fn mul<const N: usize>(
+    cpu: Cpu,
+    modulus: &Modulus<N>,
+    a: &[u64; N],
+    b: &[u64; N],
+) -> Option<[u64; N]> {
+    // The 48 octets below the stack pointer are ours only where the ABI has a red zone.
+    // SAFETY: `cpu` proves that the processor has the features.
+    (cfg!(unix) && matches!(N, 3 | 4 | 6) && cpu.adx()).then(|| unsafe { kernel(modulus, a, b) })
+}
+
+/// Needs BMI2 and ADX.
+#[inline]
+unsafe fn kernel<const N: usize>(modulus: &Modulus<N>, a: &[u64; N], b: &[u64; N]) -> [u64; N] {
+    let mut out = [0; 6];
+    macro_rules! run {
+        ($code:expr, $($operands:tt)+) => {
+            // SAFETY: the code reads N limbs of each operand and the modulus's factor, and writes
+            // only the registers named here and the stack's red zone.
+            unsafe {
+                asm!($code, in("rsi") a, in("rdi") b, in("rcx") modulus, out("rax") _, out("rdx") _,
+                    out("r15") _, inout("r8") 0u64 => out[2], inout("r9") 0u64 => $($operands)+)
+            }
+        };
+    }
+    match N {
+        3 => run!(
+            rounds!(24; 0 8 16; "r8" "r9" "r10" "r11" "r12"),
+            _, inout("r10") 0u64 => _, inout("r11") 0u64 => out[0], inout("r12") 0u64 => out[1]
+        ),
+        4 => run!(
+            rounds!(32; 0 8 16 24; "r8" "r9" "r10" "r11" "r12" "r13"),
+            out[3], inout("r10") 0u64 => _, inout("r11") 0u64 => _,
+            inout("r12") 0u64 => out[0], inout("r13") 0u64 => out[1]
+        ),
+        // The compiler reserves rbx, so the eighth register is borrowed.
+        _ => run!(
+            concat!(
+                "mov [rsp-56], rbx\n xor ebx, ebx\n",
+                rounds!(48; 0 8 16 24 32 40; "r8" "r9" "r10" "r11" "rbx" "r12" "r13" "r14"),
+                "mov rbx, [rsp-56]"
+            ),
+            out[3], inout("r10") 0u64 => out[4], inout("r11") 0u64 => out[5],
+            inout("r12") 0u64 => _, inout("r13") 0u64 => out[0], inout("r14") 0u64 => out[1]
+        ),
+    }
+    std::array::from_fn(|i| out[i % 6])
+}

@@ -1,0 +1,73 @@
+//! The `keyrr` tool. Each command is a file with its help text, its options and `run`.
+
+mod arguments;
+mod curve;
+mod ds;
+mod keygen;
+mod show;
+mod tkey;
+
+use arguments::{Arguments, Usage};
+use std::io::Write;
+use std::process::ExitCode;
+use std::time::SystemTime;
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+struct Command {
+    help: &'static str,
+    /// The options that take a value, and those that take none.
+    options: (&'static [&'static str], &'static [&'static str]),
+    /// Returns what to print.
+    run: fn(&Arguments) -> Result<String>,
+}
+
+const HELP: &str = "\
+Usage: keyrr COMMAND [OPTION]... [ARGUMENT]...
+
+Commands:
+  keygen  make a key pair
+  show    explain a key
+  ds      print the DS record of a key
+  curve   make an algorithm 4 curve from its equation
+  tkey    agree on a TSIG key with a server, or delete one
+
+`keyrr COMMAND --help` says more, and `keyrr --version` which release this is.
+The exit status is 0 for success, 1 for a failure and 2 for a wrong command line.
+";
+
+fn now() -> u64 {
+    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_secs())
+}
+
+fn to_hex(octets: &[u8]) -> String {
+    octets.iter().map(|octet| format!("{octet:02X}")).collect()
+}
+
+fn run() -> Result<String> {
+    let mut words = std::env::args_os().skip(1);
+    let command = match words.next().unwrap_or_default().to_str().unwrap_or("?") {
+        "keygen" => keygen::COMMAND,
+        "show" => show::COMMAND,
+        "ds" => ds::COMMAND,
+        "curve" => curve::COMMAND,
+        "tkey" => tkey::COMMAND,
+        "-h" | "--help" | "help" => return Ok(HELP.into()),
+        "-V" | "--version" => return Ok(format!("keyrr {}\n", env!("CARGO_PKG_VERSION"))),
+        "" => return Err(Usage("a command is missing".into()).into()),
+        other => return Err(Usage(format!("there is no command {other:?}")).into()),
+    };
+    let arguments = Arguments::parse(words, command.options)?;
+    if arguments.has("-h") || arguments.has("--help") {
+        return Ok(command.help.into());
+    }
+    (command.run)(&arguments)
+}
+
+fn main() -> ExitCode {
+    let printed = run().and_then(|text| Ok(std::io::stdout().write_all(text.as_bytes())?));
+    let Err(error) = printed else { return ExitCode::SUCCESS };
+    let (status, hint) = if error.is::<Usage>() { (2, " (try --help)") } else { (1, "") };
+    let _ = writeln!(std::io::stderr(), "keyrr: {error}{hint}");
+    ExitCode::from(status)
+}

@@ -1,0 +1,183 @@
+//! Diffie-Hellman keys (RFC 2539).
+
+mod groups;
+
+use super::awslc;
+use super::material::{Fields, Generated, Material, Secret, no_secret, wrong_secret};
+use crate::arith::ct::{Mask, declassify};
+use crate::arith::random;
+use crate::curve::modulus_security;
+use crate::error::{Result, ensure, error};
+use crate::wire::{Reader, put_counted};
+use num_bigint::BigUint;
+use std::sync::Arc;
+
+const MIN_BITS: u64 = 512;
+const MAX_BITS: u64 = 8192;
+/// Testing a larger prime for being one would take more than a stranger's key may cost.
+const MAX_TESTED_BITS: u64 = 2048;
+/// RFC 2539 reserves the lengths of a prime from 3 to this.
+const MAX_RESERVED_LEN: usize = 15;
+
+#[derive(Clone)]
+pub(crate) struct DhKey {
+    p: BigUint,
+    g: BigUint,
+    y: BigUint,
+    x: Option<Secret>,
+}
+
+/// `base`^`exponent` mod `p`, as long as p. Only the exponent's length shows in the timing.
+fn power(p: &BigUint, base: &BigUint, exponent: &[u8]) -> Result<Secret> {
+    let mut out = Secret::new(vec![0; p.bits().div_ceil(8) as usize]);
+    #[cfg(target_arch = "x86_64")]
+    if crate::arith::x86::power::power(crate::arith::Cpu::detect(), p, base, exponent, &mut out) {
+        return Ok(out);
+    }
+    awslc::power(&p.to_bytes_be(), &base.to_bytes_be(), exponent, &mut out)
+        .ok_or_else(|| error!(Internal, "modular exponentiation failed"))?;
+    Ok(out)
+}
+
+fn public_power(p: &BigUint, base: &BigUint, exponent: &[u8]) -> Result<BigUint> {
+    let mut out = power(p, base, exponent)?;
+    declassify(&mut out[..]);
+    Ok(BigUint::from_bytes_be(&out))
+}
+
+pub(super) fn generate(bits: u32) -> Result<Generated> {
+    let p = groups::prime(bits).ok_or_else(|| {
+        error!(Argument, "the DH groups have 768, 1024, 1536, 2048, 3072, 4096, 6144 or 8192 bits")
+    })?;
+    generate_in(p, &2u8.into())
+}
+
+fn generate_in(p: &BigUint, g: &BigUint) -> Result<Generated> {
+    // A short exponent is safe only if (p - 1) / 2 is known to be prime.
+    let bits = p.bits() as u32;
+    let short = (2 * modulus_security(bits)).max(256);
+    let x = random::secret(if groups::is_standard(p) { short } else { bits - 1 } as usize / 8)?;
+    let key = DhKey { p: p.clone(), g: g.clone(), y: public_power(p, g, &x)?, x: Some(x) };
+    ensure!(key.y.bits() > 1, BadKey, "the generator has a small order");
+
+    let mut field = Vec::new();
+    let group = match groups::index_of(p).filter(|_| *g == 2u8.into()) {
+        Some(index) => [vec![index], Vec::new()],
+        None => [p.to_bytes_be(), g.to_bytes_be()],
+    };
+    for part in [&group[0], &group[1], &key.y.to_bytes_be()] {
+        put_counted(&mut field, part);
+    }
+    Ok((Arc::new(key), field))
+}
+
+impl DhKey {
+    /// Makes every check but that of [`Self::checked`].
+    pub(crate) fn parse(field: &[u8]) -> Result<Self> {
+        let mut reader = Reader::new(field);
+        let (prime, generator) = (reader.counted("the prime")?, reader.counted("the generator")?);
+        let y = BigUint::from_bytes_be(reader.counted("the public value")?);
+        reader.finish("the public value")?;
+        let (p, g) = match prime.len() {
+            1 | 2 => {
+                let index = prime.iter().fold(0, |index, &octet| index << 8 | usize::from(octet));
+                let unknown =
+                    || error!(BadKey, "the prime is well-known group {index}, not 1 to 3");
+                let g = if generator.is_empty() { &[2] } else { generator };
+                (groups::well_known(index).ok_or_else(unknown)?.clone(), g)
+            }
+            len @ ..=MAX_RESERVED_LEN => {
+                return Err(error!(Malformed, "the prime has the reserved length {len}"));
+            }
+            _ => (BigUint::from_bytes_be(prime), generator),
+        };
+        let (g, bits) = (BigUint::from_bytes_be(g), p.bits());
+        let in_range = (MIN_BITS..=MAX_BITS).contains(&bits);
+        ensure!(in_range, Limit, "the prime has {bits} bits, not {MIN_BITS} to {MAX_BITS}");
+        ensure!(p.bit(0), BadKey, "the prime is even");
+        for (value, what) in [(&g, "generator"), (&y, "public value")] {
+            let in_range = value.bits() > 1 && value + 1u8 < p;
+            ensure!(in_range, BadKey, "the {what} is not from 2 to the prime minus 2");
+        }
+        Ok(Self { p, g, y, x: None })
+    }
+
+    /// Catches a damaged prime, by Fermat's test. A peer never picks the group of an exchange,
+    /// so nothing rests on this against an attacker.
+    pub(super) fn checked(self) -> Result<Self> {
+        if self.p.bits() <= MAX_TESTED_BITS && !groups::is_standard(&self.p) {
+            let one = public_power(&self.p, &3u8.into(), &(&self.p - 1u8).to_bytes_be())?;
+            ensure!(one.bits() == 1, BadKey, "the prime is not prime");
+        }
+        Ok(self)
+    }
+
+    pub(crate) fn same_group(&self, other: &Self) -> bool {
+        self.p == other.p && self.g == other.g
+    }
+
+    pub(crate) fn same_key(&self, other: &Self) -> bool {
+        self.same_group(other) && self.y == other.y
+    }
+
+    /// The shared value without its leading zeros, as BIND uses it. Its length becomes public.
+    pub(crate) fn agree(&self, theirs: &Self) -> Result<Secret> {
+        let x = self.x.as_ref().ok_or_else(no_secret)?;
+        ensure!(self.same_group(theirs), KeyMismatch, "the DH keys are in different groups");
+        let value = power(&self.p, &theirs.y, x)?;
+        let zeros = value.iter().take_while(|&&octet| Mask::is_zero(octet.into()).reveal()).count();
+        ensure!(value.len() - zeros > 1, BadKey, "the peer's public value has a small order");
+        Ok(value[zeros..].to_vec().into())
+    }
+}
+
+impl Material for DhKey {
+    fn bits(&self) -> u32 {
+        self.p.bits() as u32
+    }
+
+    fn security_bits(&self) -> u32 {
+        modulus_security(self.bits())
+    }
+
+    fn has_secret(&self) -> bool {
+        self.x.is_some()
+    }
+
+    fn secret(&self) -> Option<Secret> {
+        self.x.clone()
+    }
+
+    fn with_secret(&self, secret: &[u8]) -> Result<Arc<dyn Material>> {
+        let (excess, x) =
+            secret.split_at(secret.len().saturating_sub(self.bits().div_ceil(8) as _));
+        let in_range = !x.is_empty() && excess.iter().all(|&octet| octet == 0);
+        ensure!(in_range, BadKey, "the private exponent is empty or longer than the prime");
+        if public_power(&self.p, &self.g, x)? != self.y {
+            return Err(wrong_secret());
+        }
+        Ok(Arc::new(Self { x: Some(x.to_vec().into()), ..self.clone() }))
+    }
+
+    fn field_names(&self) -> &'static [&'static str] {
+        &["Prime(p)", "Generator(g)", "Private_value(x)", "Public_value(y)"]
+    }
+
+    fn fields(&self) -> Result<Fields> {
+        let [p, g, y] = [&self.p, &self.g, &self.y].map(|number| number.to_bytes_be().into());
+        let values = [p, g, self.secret().ok_or_else(no_secret)?, y];
+        Ok(self.field_names().iter().copied().zip(values).collect())
+    }
+
+    fn with_fields(&self, values: &[Secret]) -> Result<Arc<dyn Material>> {
+        let [p, g, y] = [0, 1, 3].map(|i| BigUint::from_bytes_be(&values[i]));
+        match self.same_key(&Self { p, g, y, x: None }) {
+            true => self.with_secret(&values[2]),
+            false => Err(wrong_secret()),
+        }
+    }
+
+    fn generate_like(&self) -> Result<Generated> {
+        generate_in(&self.p, &self.g)
+    }
+}

@@ -1,0 +1,45 @@
+//! A key of an algorithm that keyrr does not implement. It has a tag and a DS, and nothing else.
+
+use super::material::{Generated, Material, Secret};
+use crate::error::{Result, error};
+use std::sync::Arc;
+
+pub(super) struct Opaque;
+
+impl Material for Opaque {
+    fn bits(&self) -> u32 {
+        0
+    }
+
+    fn security_bits(&self) -> u32 {
+        0
+    }
+
+    fn has_secret(&self) -> bool {
+        false
+    }
+
+    fn secret(&self) -> Option<Secret> {
+        None
+    }
+
+    fn with_secret(&self, _: &[u8]) -> Result<Arc<dyn Material>> {
+        Err(error!(Unsupported, "keyrr holds no private keys of this algorithm"))
+    }
+
+    fn field_names(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    fn fields(&self) -> Result<super::material::Fields> {
+        Err(super::material::no_secret())
+    }
+
+    fn with_fields(&self, _: &[Secret]) -> Result<Arc<dyn Material>> {
+        Ok(Arc::new(Self))
+    }
+
+    fn generate_like(&self) -> Result<Generated> {
+        Err(error!(Unsupported, "keyrr makes no keys of this algorithm"))
+    }
+}
