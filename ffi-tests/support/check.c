@@ -29,7 +29,7 @@ void check_status(const char *file, int line, const char *call, keyrr_status got
 static struct block {
     struct block *next;
     max_align_t data[];
-} *blocks;
+} * blocks;
 
 __attribute__((destructor)) static void free_blocks(void) {
     while (blocks != NULL) {

@@ -11,7 +11,8 @@
 /* Names the case that a later failure belongs to. */
 void check_context(const char *format, ...) __attribute__((format(printf, 1, 2)));
 _Noreturn void check_failed(const char *file, int line, const char *what);
-void check_status(const char *file, int line, const char *call, keyrr_status got, keyrr_status want);
+void check_status(const char *file, int line, const char *call, keyrr_status got,
+                  keyrr_status want);
 
 #define CHECK(condition) ((condition) ? (void)0 : check_failed(__FILE__, __LINE__, #condition))
 #define CHECK_STATUS(call, want) check_status(__FILE__, __LINE__, #call, (call), (want))
@@ -28,7 +29,7 @@ typedef struct {
     size_t len;
 } blob;
 
-/* Spreads a blob over a pointer and a length parameter. */
+/* Spreads a blob over a pointer and a length parameter. It evaluates `b` twice. */
 #define ARG(b) (b).data, (b).len
 
 void *test_alloc(size_t size); /* zeroed, and freed at exit */

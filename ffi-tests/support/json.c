@@ -50,7 +50,9 @@ static const json *load(const char *folder, const char *name) {
     return parse(&text);
 }
 
-const json *json_vectors(const char *name) { return load("tests/data", name); }
+const json *json_vectors(const char *name) {
+    return load("tests/data", name);
+}
 
 const json *json_outside_vectors(const char *name) {
     const char *folder = getenv("KEYRR_OUTSIDE_VECTORS");
@@ -83,7 +85,9 @@ const json *json_at(const json *array, size_t index) {
     check_failed(__FILE__, __LINE__, "the array is too short");
 }
 
-const char *json_text(const json *object, const char *key) { return json_get(object, key)->text; }
+const char *json_text(const json *object, const char *key) {
+    return json_get(object, key)->text;
+}
 
 uint64_t json_number(const json *object, const char *key) {
     return strtoull(json_text(object, key), NULL, 10);
@@ -93,4 +97,6 @@ bool json_bool(const json *object, const char *key) {
     return strcmp(json_text(object, key), "true") == 0;
 }
 
-blob json_hex(const json *object, const char *key) { return blob_from_hex(json_text(object, key)); }
+blob json_hex(const json *object, const char *key) {
+    return blob_from_hex(json_text(object, key));
+}

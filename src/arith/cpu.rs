@@ -17,17 +17,16 @@ impl Cpu {
     /// Everything that the processor has. The default value selects portable code.
     pub(crate) fn detect() -> Self {
         #[cfg(target_arch = "x86_64")]
-        {
+        if !cfg!(feature = "portable") {
             use std::arch::is_x86_feature_detected as has;
             let avx512 = has!("avx512f") && has!("avx512bw") && has!("avx512ifma");
-            Self {
+            return Self {
                 clmul: has!("pclmulqdq") && has!("avx"),
                 adx: has!("adx") && has!("bmi2"),
                 avx2: has!("avx2"),
                 ifma: avx512 && !cfg!(feature = "no-avx512"),
-            }
+            };
         }
-        #[cfg(not(target_arch = "x86_64"))]
         Self::default()
     }
 

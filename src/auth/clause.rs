@@ -168,6 +168,6 @@ impl Credential {
         let cut = if len < algorithm.mac_len() { format!("-{}", 8 * len) } else { String::new() };
         let head =
             format!("key \"{name}\" {{\n\talgorithm {}{cut};\n\tsecret \"", algorithm.text());
-        Ok([&head, text::to_base64(secret).as_str(), "\";\n};\n"].concat().into())
+        Ok([&head, text::to_base64(&secret).as_str(), "\";\n};\n"].concat().into())
     }
 }

@@ -113,9 +113,9 @@ impl TsigKey {
         }
     }
 
-    pub(super) fn secret(&self) -> Option<&[u8]> {
+    pub(super) fn secret(&self) -> Option<Secret> {
         match &self.mechanism {
-            Mechanism::Hmac(key) => Some(&key.secret),
+            Mechanism::Hmac(key) => Some(key.portable_secret()),
             Mechanism::Gss(_) => None,
         }
     }

@@ -7,7 +7,7 @@ use hmac::digest::block_api::CoreProxy;
 use hmac::{Hmac, KeyInit, Mac, block_api::HmacCore};
 use md5::Md5;
 use sha1::Sha1;
-use sha2::{Sha224, Sha256, Sha384, Sha512};
+use sha2::{Digest, Sha224, Sha256, Sha384, Sha512};
 
 /// What Diffie-Hellman gives in the largest group.
 const MAX_SECRET_LEN: usize = 1024;
@@ -23,6 +23,12 @@ macro_rules! keyed {
                 match algorithm {
                     $(Algorithm::$hash => HmacCore::new_from_slice(secret).ok().map(Self::$hash),)+
                     _ => None,
+                }
+            }
+
+            fn digest(&self, data: &[u8]) -> Secret {
+                match self {
+                    $(Self::$hash(_) => $hash::digest(data).to_vec().into(),)+
                 }
             }
 
@@ -57,6 +63,12 @@ impl HmacKey {
         let keyed = Keyed::new(algorithm, secret);
         let keyed = keyed.ok_or_else(|| error!(Unsupported, "a GSS key comes only from TKEY"))?;
         Ok(Self { keyed, secret: secret.to_vec().into() })
+    }
+
+    /// The secret, or for a very long one its hash, which is the same key to HMAC. dig cannot
+    /// read a secret of 768 octets.
+    pub(super) fn portable_secret(&self) -> Secret {
+        if self.secret.len() > 512 { self.keyed.digest(&self.secret) } else { self.secret.clone() }
     }
 
     /// Lends the whole MAC of `data` to `take`, and then wipes it.

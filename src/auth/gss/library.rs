@@ -13,6 +13,7 @@ const FILES: [&CStr; 2] = [c"libgssapi_krb5.so.2", c"libgssapi.so.3"];
 const MAX_STATUS_LINES: usize = 4;
 
 const ERROR_BITS: u32 = 0xffff_0000;
+const NO_CREDENTIALS: u32 = 7 << 16;
 const CREDENTIALS_EXPIRED: u32 = 11 << 16;
 const CONTEXT_EXPIRED: u32 = 12 << 16;
 
@@ -136,11 +137,16 @@ impl Library {
                         out,
                     )
                 });
-                lines.push(String::from_utf8_lossy(&text).replace(char::is_control, " "));
+                lines.push(
+                    String::from_utf8_lossy(&text).replace(char::is_control, " ").trim().into(),
+                );
                 if more == 0 {
                     break;
                 }
             }
+        }
+        if major & ERROR_BITS == NO_CREDENTIALS {
+            lines.push("a client needs a ticket from kinit, and a server a keytab".into());
         }
         Err(Error::new(kind, lines.join(": ")))
     }

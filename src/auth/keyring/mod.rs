@@ -149,9 +149,10 @@ impl Keyring {
 
     /// Removes a negotiated key, from the store too.
     pub(crate) fn revoke(&self, credential: &Credential) -> Result<()> {
-        self.0.remote.get().map(|remote| remote.remove(credential.name())).transpose()?;
-        self.0.table.remove(credential);
-        Ok(())
+        let stored =
+            self.0.remote.get().map(|remote| remote.remove(credential.name())).transpose()?;
+        let removed = self.0.table.remove(credential) || stored == Some(true);
+        if removed { Ok(()) } else { Err(not_found(credential.name())) }
     }
 
     /// Drops the negotiated keys that have expired, and counts the rest.

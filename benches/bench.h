@@ -1,0 +1,47 @@
+/* The benchmark's harness. Both sides of a row run in turn, and each keeps its best pass. */
+#ifndef BENCH_H
+#define BENCH_H
+
+#include "../ffi-tests/support/process.h"
+
+/* Does one operation. `i` counts up, to vary the message. */
+typedef struct {
+    void (*run)(void *state, unsigned i);
+    void *state;
+    unsigned per_call; /* operations in one call, if more than 1 */
+} task;
+
+bool wanted(const char *row);
+double seconds(void);
+void heading(const char *title, const char *left, const char *right);
+/* Prints the microseconds of each side, and how many times faster the left is. */
+void compare(const char *row, task left, task right);
+void print_row(const char *row, double left, double right);
+const json *ecc_vector(const char *key_name);
+
+enum { MESSAGES = 64, MESSAGE_LEN = 100 };
+const uint8_t *test_message(unsigned i);
+
+/* A signer of some library, with a signature of each message. */
+typedef struct signer {
+    void (*sign)(struct signer *, const uint8_t *data, uint8_t *out, size_t *len);
+    bool (*verify)(struct signer *, const uint8_t *data, const uint8_t *signature, size_t len);
+    void *key, *other;
+    int kind;
+    uint8_t signatures[MESSAGES][512];
+    size_t lens[MESSAGES];
+} signer;
+
+signer *openssl_signer(const char *curve_or_algorithm, const char *hash);
+signer *aws_lc_signer(uint8_t algorithm);
+task openssl_curve_check(const json *decoded);
+task openssl_dh(void);
+task openssl_two_hmacs(size_t request_len, size_t reply_len);
+task ldns_rrset(bool verifying);
+
+void bench_signatures(void);
+void bench_messages(void);
+void bench_memory(void);
+void bench_hostile(void);
+
+#endif

@@ -1,0 +1,46 @@
+/* What keys hold on the heap, with the allocator's overhead. */
+#include "bench.h"
+
+#include <malloc.h>
+
+static double heap(void) {
+    struct mallinfo2 info = mallinfo2();
+    return (double)(info.uordblks + info.hblkhd);
+}
+
+static void key_rows(const char *label, const keyrr_key *model) {
+    enum { KEYS = 50 };
+    keyrr_key *keys[KEYS];
+    blob rdata = OUTPUT(keyrr_key_to_rdata, model);
+    CHECK_OK(keyrr_key_prepare(model));
+    double start = heap();
+    for (int i = 0; i < KEYS; i++)
+        CHECK_OK(keyrr_key_from_rdata(NULL, (const uint8_t *)"\7example", 9, ARG(rdata), &keys[i]));
+    print_row(format("memory: a public key, %s", label), (heap() - start) / KEYS, 2 << 10);
+    for (int i = 0; i < KEYS; i++)
+        CHECK_OK(keyrr_key_prepare(keys[i]));
+    print_row(format("memory: a prepared key, %s", label), (heap() - start) / KEYS, 512 << 10);
+    for (int i = 0; i < KEYS; i++)
+        keyrr_key_free(keys[i]);
+}
+
+void bench_memory(void) {
+    enum { KEYS = 1000, SECRET_LEN = 96 };
+    if (!wanted("memory"))
+        return;
+    heading("Octets", "keyrr", "bound");
+    key_rows("brainpoolP256r1",
+             key_from(blob_from_name("a"), json_hex(ecc_vector("brainpoolP256r1"), "rdata")));
+    key_rows("algorithm 13", new_key("a", 256, 13));
+
+    site s = new_site();
+    message *query = query_of(dh_client(&s, s.bootstrap, NULL), NOW),
+            *reply = answer_at(&s, query, 0, NOW);
+    double start = heap();
+    for (int i = 0; i < KEYS; i++)
+        CHECK_OK(keyrr_tkey_server_answer(s.tkey, s.transaction, query->data, query->len, 0, NOW,
+                                          reply->data, sizeof reply->data, &reply->len));
+    CHECK(negotiated_keys(&s, NOW) == KEYS + 1);
+    print_row("memory: a negotiated key, less its secret", (heap() - start) / KEYS - SECRET_LEN,
+              512);
+}

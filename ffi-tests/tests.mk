@@ -1,0 +1,90 @@
+# Tests and benchmarks.
+
+TESTS := $(basename $(notdir $(wildcard ffi-tests/*.c)))
+TEST_SUPPORT := $(wildcard ffi-tests/support/*) $(addprefix c-examples/support/,example.h client.c message.c program.c)
+# A stand-in for the GSS-API library, which the tests find ahead of the system's.
+MOCK_GSS := build/tests/mock/libgssapi_krb5.so.2
+RUN_TEST := LD_LIBRARY_PATH=$(dir $(MOCK_GSS))
+
+.PHONY: test test-rust test-examples test-abi test-valgrind test-constant-time test-install interop bench soak timing fuzz
+
+test: $(TESTS:%=test-%) test-examples test-abi test-rust
+
+# One C test against both libraries, as in `make test-tsig`.
+test-%: build/tests/%-shared build/tests/%-static $(MOCK_GSS)
+	$(RUN_TEST) build/tests/$*-shared
+	$(RUN_TEST) build/tests/$*-static >/dev/null
+
+build/tests/%-shared: ffi-tests/%.c $(TEST_SUPPORT) $(LIBRARIES)
+	$(COMPILE) $(SHARED) -ldl
+
+build/tests/%-static: ffi-tests/%.c $(TEST_SUPPORT) $(LIBRARIES)
+	$(COMPILE) $(STATIC)
+
+build/tests/%: ffi-tests/special/%.c $(TEST_SUPPORT) $(LIBRARIES)
+	$(COMPILE) $(SHARED) -lm -rdynamic
+
+$(MOCK_GSS): ffi-tests/special/mock-gss.c $(LIBRARIES)
+	@mkdir -p $(@D)
+	$(COMPILE) -shared -fPIC
+
+test-rust:
+	$(CARGO) test --locked
+
+test-examples: demo
+	build/examples/hello
+	build/examples/dlopen-host build/examples/dlopen-plugin.so
+
+test-abi: $(LIBRARIES)
+	$(EXPORTS) | CC="$(CC)" RUSTC="$(RUSTC)" sh ffi-tests/abi/check.sh
+
+# The shared library with one of Cargo.toml's features, for LD_LIBRARY_PATH.
+build/variants/%/$(SONAME): build/cargo.stamp
+	MAKEFLAGS= $(CARGO) build --lib --profile variant --locked --features $*
+	install -D $(RELEASE)/../variant/libkeyrr.so $@
+
+CONSTANT_TIME := valgrind -q --suppressions=ffi-tests/special/constant-time.supp build/tests/constant-time
+test-constant-time: build/tests/constant-time build/variants/portable/$(SONAME)
+	$(CONSTANT_TIME) native
+	LD_LIBRARY_PATH=build/variants/portable $(CONSTANT_TIME) portable
+
+test-valgrind: $(TESTS:%=build/tests/%-shared) $(MOCK_GSS)
+	for test in $(TESTS); do echo "valgrind $$test"; KEYRR_TEST_FIELD_BITS=640 $(RUN_TEST) \
+	    valgrind -q --error-exitcode=99 --leak-check=full \
+	    --errors-for-leak-kinds=definite --show-leak-kinds=definite \
+	    build/tests/$$test-shared >/dev/null || exit; done
+
+test-install: dist deb
+	MAKE="$(MAKE)" sh packaging/check.sh $(VERSION)
+
+# Fails with the name of a package, unless a header of it is there.
+need = echo '\#include <$(1)>' | $(CC) -DHAVE_STDATOMIC_H=1 -E -x c - >/dev/null || { echo "install $(2)" >&2; exit 1; }
+
+build/tests/libdns-client: ffi-tests/special/libdns-client.c $(SUPPORT) $(LIBRARIES)
+	$(COMPILE) $(SHARED) $(BIND)
+
+interop: all
+	@$(call need,dns/tkey.h,bind9-dev)
+	@$(call need,hiredis/hiredis.h,libhiredis-dev)
+	$(MAKE) build/examples/tkey-server-redis build/examples/named-plugin.so \
+	    build/tests/libdns-client build/tests/gss-session
+	$(CARGO) test --locked --test interop
+
+soak: build/tests/soak build/examples/tkey-server
+	build/tests/soak build/examples/tkey-server
+
+timing: build/tests/timing
+	build/tests/timing
+
+# aws-lc is the archive that Cargo built, whose name has the prefix of its symbols.
+AWS_LC = $$(ls -t $(RELEASE)/build/aws-lc-sys-*/out/libaws_lc_*_crypto.a | head -n 1)
+build/bench: $(wildcard benches/*) $(TEST_SUPPORT) $(LIBRARIES)
+	@$(call need,openssl/evp.h,libssl-dev)
+	@$(call need,ldns/ldns.h,libldns-dev)
+	$(COMPILE) -DAWS_LC_PREFIX=$$(basename $(AWS_LC) crypto.a | cut -c4-) $(AWS_LC) \
+	    $$($(IN_TREE) --libs keyrr) -Wl,-rpath,'$$ORIGIN/lib' -lldns -lcrypto
+
+# `make bench ROWS=B-233` runs the rows with that in their name.
+bench: all build/bench build/variants/no-avx512/$(SONAME)
+	build/bench '$(ROWS)'
+	LD_LIBRARY_PATH=build/variants/no-avx512 build/bench '$(or $(ROWS),[avx512])'
