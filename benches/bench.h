@@ -34,7 +34,8 @@ typedef struct signer {
 
 signer *openssl_signer(const char *curve_or_algorithm, const char *hash);
 signer *aws_lc_signer(uint8_t algorithm);
-task openssl_curve_check(const json *decoded);
+enum { P, Q, A, B, G, Y, NUMBERS };
+task openssl_curve_check(const char *const hex[NUMBERS]);
 task openssl_dh(void);
 task openssl_two_hmacs(size_t request_len, size_t reply_len);
 task ldns_rrset(bool verifying);

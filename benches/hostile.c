@@ -45,16 +45,23 @@ static void report(const char *family) {
     worst = 0;
 }
 
-/* A key with FMT 0 or 2 that is sound until G turns out not to have order Q. */
-static void try_field(const BIGNUM *p, unsigned degree, int q_bits) {
+/* A key that is sound until G turns out not to have order Q. It has FMT 0, or FMT 2, or
+ * FMT 1 with every coefficient 1. */
+static void try_field(const BIGNUM *p, unsigned degree, int q_bits, bool dense) {
     static BIGNUM *primes[6401];
     bool odd = BN_is_odd(p);
+    BIGNUM *ones = BN_new();
+    for (unsigned i = 0; i <= degree; i++)
+        BN_set_bit(ones, (int)i * (BN_num_bits(p) - !odd));
     for (uint8_t g = 1; g <= 4; g++) {
         rdata.len = 0;
-        put(&rdata, (uint8_t[]){1, 0, 3, 4, (uint8_t)(odd << 6 | (degree > 1) << 4)}, 5);
+        put(&rdata, (uint8_t[]){1, 0, 3, 4, (uint8_t)(odd << 6 | (degree > 1) << (dense ? 3 : 4))},
+            5);
         if (odd)
             put_number(p);
-        if (degree > 1)
+        if (dense)
+            put_number(ones);
+        else if (degree > 1)
             put16(&rdata, degree);
         put_number(primes[q_bits] ? primes[q_bits] : (primes[q_bits] = prime_above(q_bits, 1)));
         put(&rdata, (uint8_t[]){1, 1, 1, 1, 2, g, 1, 2, g, 0}, 10);
@@ -62,7 +69,7 @@ static void try_field(const BIGNUM *p, unsigned degree, int q_bits) {
     }
 }
 
-static void search(void) {
+static void search_small_p(bool dense) {
     static const unsigned small[] = {2, 3, 5, 7, 11, 13, 17, 31, 61, 127, 251, 257, 4093, 65537};
     BIGNUM *p = BN_new(), *size = BN_new();
     for (size_t i = 0; i < COUNT(small); i++) {
@@ -70,17 +77,22 @@ static void search(void) {
         for (BN_set_word(p, small[i]), BN_copy(size, p); BN_num_bits(size) <= 640; most++)
             BN_mul_word(size, small[i]);
         for (unsigned degree = most; degree > most - 12; degree--)
-            try_field(p, degree, 400);
-        try_field(p, most / 2, 160);
+            try_field(p, degree, 520, dense);
+        try_field(p, most / 2, 160, dense);
     }
-    report("FMT 2, small P");
+    report(dense ? "FMT 1, dense" : "FMT 2, small P");
+}
+
+static void search(void) {
+    search_small_p(false);
+    search_small_p(true);
     for (int bits = 20; bits <= 320; bits += bits / 3)
         for (int twos = 1; twos < bits; twos += bits - 14)
-            try_field(prime_above(bits, twos), (unsigned)(640 / bits), 400);
+            try_field(prime_above(bits, twos), (unsigned)(640 / bits), 520, false);
     report("FMT 2, large P");
-    try_field(prime_above(640, 620), 1, 639);
+    try_field(prime_above(640, 620), 1, 639, false);
     report("2^620 divides P - 1");
-    try_field(prime_above(640, 1), 1, 2000);
+    try_field(prime_above(640, 1), 1, 2000, false);
     report("huge Q");
 
     JSON_EACH(entry, json_get(json_vectors("ecc.json"), "keys")) {
@@ -128,7 +140,7 @@ static task large_rrset(unsigned count) {
     keyrr_bytes *records = test_alloc(count * sizeof *records);
     keyrr_rrset *set = test_alloc(sizeof *set);
     for (unsigned i = 0; i < count; i++)
-        records[i] = (keyrr_bytes){NAME(format("N%ld.Example", random()))};
+        records[i] = (keyrr_bytes){NAME(format("N%010u.Example", i * 2654435761u))};
     *set = (keyrr_rrset){{NAME("example")}, 2, 1, 0, records, count};
     return (task){sign_large, set, count};
 }

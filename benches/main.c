@@ -74,7 +74,9 @@ const uint8_t *test_message(unsigned i) {
 
 int main(int argc, char **argv) {
     filter = argc > 1 ? argv[1] : "";
-    printf("keyrr %s with %s\n", keyrr_version(), TEXT(keyrr_cpu_features));
+    char features[64];
+    CHECK_OK(keyrr_cpu_features(features, sizeof features, &(size_t){0}));
+    printf("keyrr %s with %s\n", keyrr_version(), features);
     bench_memory();
     bench_signatures();
     bench_messages();

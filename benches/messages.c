@@ -61,6 +61,11 @@ static void sign_one(void *key, unsigned i) {
     CHECK_OK(keyrr_sign(key, test_message(i), MESSAGE_LEN, out, sizeof out, &(size_t){0}));
 }
 
+static void sign_with_aws_lc(void *state, unsigned i) {
+    uint8_t out[64];
+    ((signer *)state)->sign(state, test_message(i), out, &(size_t){0});
+}
+
 typedef struct {
     task each;
     unsigned calls, threads;
@@ -150,6 +155,8 @@ void bench_messages(void) {
     }
 
     heading("Microseconds of wall time for each", "2 threads", "1 thread");
+    compare_threads("threads: aws-lc, which writes nothing shared",
+                    (task){sign_with_aws_lc, aws_lc_signer(15), 1}, 2000);
     compare_threads("threads: sign with one key", (task){sign_one, new_key("a", 256, 13), 1}, 1000);
     compare_threads("threads: TSIG under one key", (task){answer_one, workload_of(1, 1), 1}, 30000);
     compare_threads("threads: TSIG under 1000 keys", (task){answer_one, workload_of(1000, 4096), 1},

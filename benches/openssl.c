@@ -58,8 +58,6 @@ signer *openssl_signer(const char *kind, const char *hash) {
     return s;
 }
 
-enum { P, A, B, Q, G, Y, NUMBERS };
-
 static void check_curve(void *state, unsigned i) {
     BIGNUM **n = state;
     BN_CTX *context = BN_CTX_new();
@@ -75,11 +73,10 @@ static void check_curve(void *state, unsigned i) {
     BN_CTX_free(context);
 }
 
-task openssl_curve_check(const json *decoded) {
-    static const char *const fields[NUMBERS] = {"p", "a", "b", "q", "g_w", "y_w"};
+task openssl_curve_check(const char *const hex[NUMBERS]) {
     static BIGNUM *numbers[NUMBERS];
     for (int i = 0; i < NUMBERS; i++)
-        CHECK(BN_hex2bn(&numbers[i], json_text(decoded, fields[i])) > 0);
+        CHECK(BN_hex2bn(&numbers[i], hex[i]) > 0);
     return (task){check_curve, numbers, 1};
 }
 

@@ -3,6 +3,24 @@
 
 enum { BATCH = 256 };
 
+/* A key on a random curve of prime order, from PARI/GP. */
+static const char *const random_curve[NUMBERS] = {
+    "bd6f5f1a36915d3a395b32520b021f2c2fa5d3981e196069644ef9180c948c19",
+    "bd6f5f1a36915d3a395b32520b021f2d396a7a3738ce2a76bc54aaa860856317",
+    "99be220aea86eae0e0ad571d7e0d91c6ab06bf87c8ca5599e666526b8e8d21dc",
+    "abc4a0ea59209d18f5637e10effe1166610686307d4802ccdbfebbebd4264b86",
+    "b0b64afde58971f4b7e799510b8765aa1c6f6e0e9d0f17540d129605f1288eda",
+    "b0b64afde58971f4b7e799510b8765aa1c6f6e0e9d0f17540d129605f1288eda",
+};
+
+static blob rdata_on(const char *curve) {
+    const char *const *n = random_curve;
+    if (strcmp(curve, "random 256") != 0)
+        return json_hex(ecc_vector(curve), "rdata");
+    return blob_from_hex(
+        format("010003044020%s20%s20%s20%s20%s20%s", n[P], n[Q], n[A], n[B], n[G], n[Y]));
+}
+
 static void our_sign(signer *s, const uint8_t *data, uint8_t *out, size_t *len) {
     CHECK_OK(keyrr_sign(s->key, data, MESSAGE_LEN, out, 512, len));
 }
@@ -51,7 +69,7 @@ static void three_rows(const char *label, keyrr_key *key, signer *peer) {
 
 static keyrr_key *like_vector(const char *key_name) {
     return MAKE(key, keyrr_key_generate_like,
-                key_from(blob_from_name("example"), json_hex(ecc_vector(key_name), "rdata")));
+                key_from(blob_from_name("example"), rdata_on(key_name)));
 }
 
 static keyrr_rrset rrsets[BATCH];
@@ -90,7 +108,7 @@ static void derive(void *state, unsigned i) {
 void bench_signatures(void) {
     static const char *const curves[][2] = {{"secp160r1", "secp160r1"},
                                             {"brainpoolP256r1", "brainpoolP256r1"},
-                                            {"prime/random", "brainpoolP256r1"},
+                                            {"random 256", "brainpoolP256r1"},
                                             {"B-233", "sect233r1"},
                                             {"K-283", "sect283k1"}};
     static const keyrr_bytes address = {(const uint8_t *)"\xc0\0\2\1", 4};
@@ -101,10 +119,8 @@ void bench_signatures(void) {
 
     heading("Microseconds", "keyrr", "OpenSSL");
     /* First, since a curve that some key holds is not checked again. */
-    const json *unknown = ecc_vector("prime/random");
-    blob unknown_rdata = json_hex(unknown, "rdata"),
-         named_rdata = json_hex(ecc_vector("brainpoolP256r1"), "rdata");
-    task check = openssl_curve_check(json_get(unknown, "decoded"));
+    blob unknown_rdata = rdata_on("random 256"), named_rdata = rdata_on("brainpoolP256r1");
+    task check = openssl_curve_check(random_curve);
     compare("load a key and check its unknown 256-bit curve", (task){load_key, &unknown_rdata, 1},
             check);
     compare("load a key on a named curve, against that check", (task){load_key, &named_rdata, 1},
@@ -119,8 +135,8 @@ void bench_signatures(void) {
     three_rows("algorithm 16", new_key("a", 256, 16), openssl_signer("ED448", NULL));
     compare("algorithm 13, each of 256 RRsets [avx512]", (task){sign_batch, p256, BATCH},
             signing(openssl_p256));
-    compare("prime/random, each of 256 RRsets, against P-256 [avx512]",
-            (task){sign_batch, like_vector("prime/random"), BATCH}, signing(openssl_p256));
+    compare("random 256, each of 256 RRsets, against P-256 [avx512]",
+            (task){sign_batch, like_vector("random 256"), BATCH}, signing(openssl_p256));
     compare("keyrr_tkey_derive, 2048 bits [avx512]",
             (task){derive, (keyrr_key *[]){dh, MAKE(key, keyrr_key_generate_like, dh)}, 1},
             openssl_dh());

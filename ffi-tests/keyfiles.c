@@ -105,6 +105,12 @@ static void files_load_as_people_save_them(void) {
     CHECK(keyrr_key_tag(MAKE(key, keyrr_key_from_text, NULL, wide, sizeof wide, NULL, 0)) == 40555);
 }
 
+static void the_private_file_of_an_unknown_algorithm_is_not_read(void) {
+    keyrr_key *key = from_text("a. DNSKEY 256 3 3 AAAA",
+                               "Private-key-format: v1.3\nAlgorithm: 3\nCreated: 20260101000000");
+    CHECK(!key_get(key, KEYRR_KEY_HAS_SECRET) && key_get(key, KEYRR_KEY_CREATED) == KEYRR_UNSET);
+}
+
 static void a_broken_file_names_its_line_and_field(void) {
     static const struct {
         const char *record, *private_text, *words;
@@ -180,6 +186,7 @@ int main(void) {
     RUN(files_of_other_tools_load);
     RUN(files_of_dh_keys_and_of_release_1_load);
     RUN(files_load_as_people_save_them);
+    RUN(the_private_file_of_an_unknown_algorithm_is_not_read);
     RUN(a_broken_file_names_its_line_and_field);
     RUN(what_is_no_key_file_is_refused_at_once);
     RUN(saving_is_private_and_never_over_another_key);

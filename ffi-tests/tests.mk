@@ -88,3 +88,11 @@ build/bench: $(wildcard benches/*) $(TEST_SUPPORT) $(LIBRARIES)
 bench: all build/bench build/variants/no-avx512/$(SONAME)
 	build/bench '$(ROWS)'
 	LD_LIBRARY_PATH=build/variants/no-avx512 build/bench '$(or $(ROWS),[avx512])'
+
+# `make -j2 fuzz`, or one target as `make fuzz-messages`. It needs cargo-fuzz.
+FUZZ_SECONDS ?= 600
+FUZZ_FLAGS ?= --sanitizer none --debug-assertions --release --codegen-units 16
+fuzz: $(patsubst fuzz/fuzz_targets/%.rs,fuzz-%,$(wildcard fuzz/fuzz_targets/*.rs))
+fuzz-%: $(MOCK_GSS)
+	MAKEFLAGS= $(RUN_TEST) $(CARGO) fuzz run $(FUZZ_FLAGS) $* -- \
+	    -max_total_time=$(FUZZ_SECONDS) -timeout=10 -rss_limit_mb=512

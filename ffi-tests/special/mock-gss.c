@@ -76,7 +76,7 @@ GSS(display_status, uint32_t code, int type, void *mechanism, uint32_t *more, bu
     return give(out, "the mock objects", 16);
 }
 GSS(import_sec_context, const buffer *in, void **context) {
-    return make(context, *(object *)(void *)in->data);
+    return in->len == sizeof(object) ? make(context, *(object *)(void *)in->data) : BAD_TOKEN;
 }
 
 GSS(import_name, const buffer *in, void *type, void **name) {

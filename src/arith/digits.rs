@@ -32,12 +32,26 @@ pub(super) trait Digits: Send + Sync + 'static {
         b: &[Self::Digit],
         _spare: &mut [Self::Sum],
     ) {
-        schoolbook(self, out, a, b);
+        by_columns(self, out, a, b);
     }
 }
 
+/// A sum stays in registers, which suits wide digits.
 #[inline(always)]
-fn schoolbook<D: Digits + ?Sized>(digits: &D, out: &mut [D::Sum], a: &[D::Digit], b: &[D::Digit]) {
+fn by_columns<D: Digits + ?Sized>(digits: &D, out: &mut [D::Sum], a: &[D::Digit], b: &[D::Digit]) {
+    if b.len() == 1 {
+        return by_rows(digits, out, a, b);
+    }
+    for (k, sum) in out[..a.len() + b.len() - 1].iter_mut().enumerate() {
+        let first = (k + 1).saturating_sub(b.len());
+        let pairs = a[first..].iter().zip(b[..=k - first].iter().rev());
+        *sum = pairs.fold(*sum, |sum, (a, b)| digits.mul_add(sum, *a, *b));
+    }
+}
+
+/// The compiler turns a row of narrow digits into vectors.
+#[inline(always)]
+fn by_rows<D: Digits + ?Sized>(digits: &D, out: &mut [D::Sum], a: &[D::Digit], b: &[D::Digit]) {
     for (i, &factor) in b.iter().enumerate() {
         for (sum, &digit) in out[i..].iter_mut().zip(a) {
             *sum = digits.mul_add(*sum, digit, factor);
@@ -46,13 +60,13 @@ fn schoolbook<D: Digits + ?Sized>(digits: &D, out: &mut [D::Sum], a: &[D::Digit]
 }
 
 macro_rules! narrow {
-    ($name:ident, $digit:ty, $sum:ty, $wide:ty, $kernel:ident) => {
+    ($name:ident, $digit:ty, $sum:ty, $wide:ty $(, $kernel:ident)?) => {
         /// Plain residues, for a P whose digits fill vector lanes.
         pub(super) struct $name {
             p: $digit,
             /// The range of a sum over P, rounded down.
             reciprocal: $sum,
-            #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+            #[allow(dead_code, reason = "only a kernel reads it")]
             cpu: Cpu,
         }
 
@@ -60,7 +74,7 @@ macro_rules! narrow {
             /// Succeeds if P leaves the sign bit free and a sum holds `products` products.
             pub(super) fn new(p: &BigUint, products: usize, cpu: Cpu) -> Option<Self> {
                 let p = <$digit>::try_from(p).ok().filter(|p| p.leading_zeros() > 0)?;
-                <$sum>::try_from(u64::from(p - 1).pow(2) * products as u64).ok()?;
+                <$sum>::try_from(u128::from(p - 1).pow(2) * products as u128).ok()?;
                 Some(Self { p, reciprocal: <$sum>::MAX / <$sum>::from(p), cpu })
             }
 
@@ -108,20 +122,21 @@ macro_rules! narrow {
                 self.lift((rest as $digit).wrapping_sub(self.p))
             }
 
-            #[inline(always)]
+            $(#[inline(always)]
             fn convolve(&self, out: &mut [$sum], a: &[$digit], b: &[$digit], _spare: &mut [$sum]) {
                 #[cfg(target_arch = "x86_64")]
                 if b.len() > 2 && super::x86::convolve::$kernel(self.cpu, out, a, b, _spare) {
                     return;
                 }
-                schoolbook(self, out, a, b);
-            }
+                by_rows(self, out, a, b);
+            })?
         }
     };
 }
 
 narrow!(Octets, u8, u16, u32, octets);
 narrow!(Halfwords, u16, u32, u64, halfwords);
+narrow!(Words, u32, u64, u128);
 
 /// For P below 2^64. The residue x is stored as x 2^128 mod P, and a sum has three limbs.
 pub(super) struct Fullwords {

@@ -1,13 +1,13 @@
 //! GF(P^D) for odd P, for any field polynomial.
 
-use super::digits::{Digits, Fullwords, Halfwords, Octets, SLACK};
+use super::digits::{Digits, Fullwords, Halfwords, Octets, SLACK, Words};
 use super::{Cpu, Field, FieldSpec, Prime, Ring, with_limbs};
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use num_bigint::BigUint;
 use num_integer::Integer;
 
 /// Words of working space for a product of elements of `words` words.
-pub(super) const fn scratch_words(words: usize) -> usize {
+const fn scratch_words(words: usize) -> usize {
     16 * words + 4 * SLACK
 }
 
@@ -16,22 +16,25 @@ pub(super) const fn scratch_words(words: usize) -> usize {
 pub(super) trait Polynomials: Send + Sync {
     /// The size of an element.
     fn words(&self) -> usize;
-    /// The cost of a product, in units of about one word multiplication.
-    fn cost(&self) -> u64;
     fn read(&self, integer: &BigUint, out: &mut [u64]);
     fn integer(&self, a: &[u64]) -> BigUint;
     fn add(&self, out: &mut [u64], a: &[u64], b: &[u64]);
     fn sub(&self, out: &mut [u64], a: &[u64], b: &[u64]);
-    /// `scratch` is zero.
-    fn mul(&self, out: &mut [u64], a: &[u64], b: &[u64], scratch: &mut [u64]);
+    fn mul(&self, out: &mut [u64], a: &[u64], b: &[u64]);
 }
 
 pub(super) fn polynomials(spec: &FieldSpec, cpu: Cpu) -> Box<dyn Polynomials> {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(wide) = super::x86::octets::polynomials(spec, cpu) {
+        return wide;
+    }
     // A sum takes D products from the operands, and one more for each term that reduces it.
     let (p, products) = (&spec.p, spec.degree + spec.terms.len());
     if let Some(digits) = Octets::new(p, products, cpu) {
         Box::new(Quotient::new(digits, spec, cpu))
     } else if let Some(digits) = Halfwords::new(p, products, cpu) {
+        Box::new(Quotient::new(digits, spec, cpu))
+    } else if let Some(digits) = Words::new(p, products, cpu) {
         Box::new(Quotient::new(digits, spec, cpu))
     } else if let Some(digits) = Fullwords::new(p) {
         Box::new(Quotient::new(digits, spec, cpu))
@@ -149,12 +152,6 @@ impl<D: Digits> Polynomials for Quotient<D> {
         words_for::<D::Digit>(self.degree)
     }
 
-    fn cost(&self) -> u64 {
-        let words = self.words() as u64;
-        let per_pair = if size_of::<D::Digit>() < 8 { 1 } else { 4 };
-        per_pair * words * words + 16 * words + 100
-    }
-
     fn read(&self, integer: &BigUint, mut out: &mut [u64]) {
         let mut rest = integer.clone();
         for digit in &mut take::<D::Digit>(&mut out, self.degree)[..self.degree] {
@@ -177,23 +174,33 @@ impl<D: Digits> Polynomials for Quotient<D> {
         self.pairwise((out, a, b), D::sub);
     }
 
-    fn mul(&self, out: &mut [u64], a: &[u64], b: &[u64], scratch: &mut [u64]) {
-        self.cpu.vectorized(
-            #[inline(always)]
-            || self.product(out, a, b, scratch),
-        );
+    fn mul(&self, out: &mut [u64], a: &[u64], b: &[u64]) {
+        /// A frame of its own, so that small fields do not pay for the stack of large ones.
+        #[inline(never)]
+        fn with_scratch<const S: usize>(body: &mut dyn FnMut(&mut [u64])) {
+            body(&mut [0; S]);
+        }
+        let mut body = |scratch: &mut [u64]| {
+            self.cpu.vectorized(
+                #[inline(always)]
+                || self.product(out, a, b, scratch),
+            );
+        };
+        with_limbs!(64 * self.words(), W => {
+            with_scratch::<{ scratch_words(W) }>(&mut body)
+        }; 4 8 12 18 24 40 60 640)
     }
 }
 
-/// Elements of up to W words. S is `scratch_words(W)`.
-pub(super) struct Extension<const W: usize, const S: usize> {
+/// Elements of up to W words.
+pub(super) struct Extension<const W: usize> {
     polynomials: Box<dyn Polynomials>,
     one: [u64; W],
     size: BigUint,
     cpu: Cpu,
 }
 
-impl<const W: usize, const S: usize> Extension<W, S> {
+impl<const W: usize> Extension<W> {
     pub(super) fn new(polynomials: Box<dyn Polynomials>, size: BigUint, cpu: Cpu) -> Self {
         let mut one = [0; W];
         polynomials.read(&1u8.into(), &mut one);
@@ -208,7 +215,7 @@ impl<const W: usize, const S: usize> Extension<W, S> {
     }
 }
 
-impl<const W: usize, const S: usize> Ring for Extension<W, S> {
+impl<const W: usize> Ring for Extension<W> {
     type El = [u64; W];
 
     fn zero(&self) -> [u64; W] {
@@ -231,11 +238,11 @@ impl<const W: usize, const S: usize> Ring for Extension<W, S> {
 
     #[inline(never)]
     fn mul(&self, a: &[u64; W], b: &[u64; W]) -> [u64; W] {
-        Self::filled(|out| self.polynomials.mul(out, a, b, &mut [0; S]))
+        Self::filled(|out| self.polynomials.mul(out, a, b))
     }
 }
 
-impl<const W: usize, const S: usize> Field for Extension<W, S> {
+impl<const W: usize> Field for Extension<W> {
     fn cpu(&self) -> Cpu {
         self.cpu
     }

@@ -95,19 +95,27 @@ pub(crate) trait Field: Ring<El: Words> + Send + Sync + 'static {
     }
 }
 
-/// Inverts every value with one inversion and three products each. A zero stays zero and spoils
-/// no other. `prefixes` is working space of the same length.
-pub(crate) fn invert_all<F: Field>(f: &F, values: &mut [F::El], prefixes: &mut [F::El]) {
-    let nonzero = |value: &F::El| f.is_zero(value).select(&f.one(), value);
+/// Inverts values that are not zero, with one inversion and three products each. `prefixes` is
+/// working space of the same length.
+pub(crate) fn invert_nonzero<F: Field>(f: &F, values: &mut [F::El], prefixes: &mut [F::El]) {
     let mut product = f.one();
     for (value, prefix) in values.iter().zip(prefixes.iter_mut()) {
         *prefix = product;
-        product = f.mul(&product, &nonzero(value));
+        product = f.mul(&product, value);
     }
     let mut inverse = f.invert(&product);
     for (value, prefix) in values.iter_mut().zip(prefixes.iter()).rev() {
-        let own = f.mul(&inverse, prefix);
-        inverse = f.mul(&inverse, &nonzero(value));
-        *value = f.is_zero(value).select(value, &own);
+        (inverse, *value) = (f.mul(&inverse, value), f.mul(&inverse, prefix));
     }
+}
+
+/// The same for any values. A zero stays zero and spoils no other.
+pub(crate) fn invert_all<F: Field>(f: &F, values: &mut [F::El], prefixes: &mut [F::El]) {
+    let zeros: Vec<_> = values.iter().map(|value| f.is_zero(value)).collect();
+    let replace = |values: &mut [F::El], with| {
+        values.iter_mut().zip(&zeros).for_each(|(value, zero)| *value = zero.select(&with, value));
+    };
+    replace(values, f.one());
+    invert_nonzero(f, values, prefixes);
+    replace(values, f.zero());
 }

@@ -25,7 +25,7 @@ pub(crate) mod x86;
 pub(crate) mod tests;
 
 pub(crate) use cpu::Cpu;
-pub(crate) use field::{Field, Ring, invert_all};
+pub(crate) use field::{Field, Ring, invert_all, invert_nonzero};
 pub(crate) use implicit::least_irreducible;
 pub(crate) use primality::is_prime;
 pub(crate) use prime::{Prime, with_limbs};

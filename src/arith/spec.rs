@@ -1,7 +1,7 @@
 //! A field as plain numbers, and the choice of code for it.
 
 use super::binary::Binary;
-use super::extension::{Extension, polynomials, scratch_words};
+use super::extension::{Extension, polynomials};
 use super::{Cpu, Field, Prime, is_prime, with_limbs};
 use num_bigint::BigUint;
 
@@ -55,7 +55,7 @@ impl FieldSpec {
         } else {
             let polynomials = polynomials(self, cpu);
             with_limbs!(64 * polynomials.words(), W => {
-                user.run(Extension::<W, { scratch_words(W) }>::new(polynomials, self.size(), cpu))
+                user.run(Extension::<W>::new(polynomials, self.size(), cpu))
             }; 6 12 24 60 640)
         }
     }
@@ -65,13 +65,23 @@ impl FieldSpec {
         self.degree == 1 || self.with_field(Cpu::detect(), Rabin(self))
     }
 
-    /// The cost of refusing a reducible polynomial, in units of about one word multiplication.
-    pub(super) fn irreducibility_cost(&self) -> u64 {
-        let degree = self.degree as u64;
-        match self.is_binary() {
-            true => degree * (8 * degree.div_ceil(64) + 40) + 20_000,
-            false => 3 * self.p.bits() * degree / 2 * polynomials(self, Cpu::default()).cost(),
+    /// The work of one product, in units of about one word multiplication. It is the same on
+    /// every processor, so that a limit on work refuses the same keys everywhere.
+    pub(crate) fn product_cost(&self) -> u64 {
+        let (degree, bits) = (self.degree as u64, self.p.bits());
+        match bits {
+            _ if self.is_binary() => 2 * degree.div_ceil(64).pow(2) + 40,
+            ..=4 => degree * degree / 40 + 3 * degree + 250,
+            5..=13 => degree * degree / 16 + 6 * degree + 250,
+            14..=64 => 3 * degree * degree + 30 * degree + 150,
+            _ => degree * (degree + 2) * (5 * (2 * bits.div_ceil(128)).pow(2) + 30) + 150,
         }
+    }
+
+    /// The work of refusing a reducible polynomial.
+    pub(super) fn irreducibility_cost(&self) -> u64 {
+        let products = if self.is_binary() { 1 } else { 3 * self.p.bits() / 2 };
+        products * self.degree as u64 * self.product_cost() + 100_000
     }
 }
 

@@ -105,7 +105,19 @@ fn quotient_rings_match_bigint_for_sparse_and_dense_polynomials() {
     let mut rng = StdRng::seed_from_u64(2);
     let small = [(2u64, 64), (2, 191), (2, 192), (2, 256), (2, 321), (2, 640), (2, 700), (3, 2)];
     let small = small.into_iter().chain([(3, 163), (3, 403), (3, 520), (13, 172), (19, 101)]);
-    let small = small.chain([(127, 2), (257, 73), (9001, 26), (32749, 2), (65537, 39), (!58, 10)]);
+    let small = small.chain([
+        (127, 2),
+        (127, 91),
+        (5, 32),
+        (7, 33),
+        (65537, 11),
+        (67_108_859, 24),
+        (257, 73),
+        (9001, 26),
+        (32749, 2),
+        (65537, 39),
+        (!58, 10),
+    ]);
     let wide = [(65, 9), (128, 5), (200, 3), (320, 2), (1000, 3), (1700, 2)];
     let wide = wide.map(|(bits, degree)| (power_of_two(bits) - 1u8, degree));
     for (p, degree) in small.map(|(p, degree)| (p.into(), degree)).chain(wide) {

@@ -19,7 +19,6 @@ struct Parts {
     grant: Option<Grant>,
 }
 
-#[expect(clippy::large_enum_variant, reason = "a box would cost each message a cache miss")]
 pub(super) enum Means {
     Tsig(TsigKey),
     Sig0 { ours: Option<Key>, theirs: Option<Key> },

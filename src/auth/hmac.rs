@@ -4,7 +4,7 @@ use super::Algorithm;
 use crate::error::{Result, ensure, error};
 use crate::key::Secret;
 use hmac::digest::block_api::CoreProxy;
-use hmac::{Hmac, KeyInit, Mac, block_api::HmacCore};
+use hmac::{EagerHash, Hmac, KeyInit, Mac, block_api::HmacCore};
 use md5::Md5;
 use sha1::Sha1;
 use sha2::{Digest, Sha224, Sha256, Sha384, Sha512};
@@ -12,40 +12,25 @@ use sha2::{Digest, Sha224, Sha256, Sha384, Sha512};
 /// What Diffie-Hellman gives in the largest group.
 const MAX_SECRET_LEN: usize = 1024;
 
-macro_rules! keyed {
-    ($($hash:ident),+) => {
-        enum Keyed {
-            $($hash(HmacCore<$hash>),)+
-        }
-
-        impl Keyed {
-            fn new(algorithm: Algorithm, secret: &[u8]) -> Option<Self> {
-                match algorithm {
-                    $(Algorithm::$hash => HmacCore::new_from_slice(secret).ok().map(Self::$hash),)+
-                    _ => None,
-                }
-            }
-
-            fn digest(&self, data: &[u8]) -> Secret {
-                match self {
-                    $(Self::$hash(_) => $hash::digest(data).to_vec().into(),)+
-                }
-            }
-
-            fn with_mac<R>(&self, data: &[u8], take: impl FnOnce(&[u8]) -> R) -> R {
-                match self {
-                    $(Self::$hash(core) => {
-                        let mut hmac = Hmac::<$hash>::compose(core.clone(), Default::default());
-                        hmac.update(data);
-                        take(hmac.finalize().as_bytes())
-                    })+
-                }
-            }
-        }
-    };
+/// The states of the two widest hashes would take a key past 512 octets, so they are not kept.
+enum Keyed {
+    Md5(HmacCore<Md5>),
+    Sha1(HmacCore<Sha1>),
+    Sha224(HmacCore<Sha224>),
+    Sha256(HmacCore<Sha256>),
+    Sha384,
+    Sha512,
 }
 
-keyed!(Md5, Sha1, Sha224, Sha256, Sha384, Sha512);
+fn core<D: EagerHash>(secret: &[u8]) -> HmacCore<D> {
+    HmacCore::new_from_slice(secret).expect("any key fits")
+}
+
+fn with_mac<D: EagerHash, R>(core: HmacCore<D>, data: &[u8], take: impl FnOnce(&[u8]) -> R) -> R {
+    let mut hmac = Hmac::compose(core, Default::default());
+    hmac.update(data);
+    take(hmac.finalize().as_bytes())
+}
 
 pub(super) struct HmacKey {
     keyed: Keyed,
@@ -60,19 +45,42 @@ impl HmacKey {
             Limit,
             "the secret is above {MAX_SECRET_LEN} octets"
         );
-        let keyed = Keyed::new(algorithm, secret);
-        let keyed = keyed.ok_or_else(|| error!(Unsupported, "a GSS key comes only from TKEY"))?;
+        let keyed = match algorithm {
+            Algorithm::Md5 => Keyed::Md5(core(secret)),
+            Algorithm::Sha1 => Keyed::Sha1(core(secret)),
+            Algorithm::Sha224 => Keyed::Sha224(core(secret)),
+            Algorithm::Sha256 => Keyed::Sha256(core(secret)),
+            Algorithm::Sha384 => Keyed::Sha384,
+            Algorithm::Sha512 => Keyed::Sha512,
+            _ => return Err(error!(Unsupported, "a GSS key comes only from TKEY")),
+        };
         Ok(Self { keyed, secret: secret.to_vec().into() })
     }
 
     /// The secret, or for a very long one its hash, which is the same key to HMAC. dig cannot
     /// read a secret of 768 octets.
     pub(super) fn portable_secret(&self) -> Secret {
-        if self.secret.len() > 512 { self.keyed.digest(&self.secret) } else { self.secret.clone() }
+        let secret = &*self.secret;
+        Secret::new(match self.keyed {
+            _ if secret.len() <= 512 => secret.to_vec(),
+            Keyed::Md5(_) => Md5::digest(secret).to_vec(),
+            Keyed::Sha1(_) => Sha1::digest(secret).to_vec(),
+            Keyed::Sha224(_) => Sha224::digest(secret).to_vec(),
+            Keyed::Sha256(_) => Sha256::digest(secret).to_vec(),
+            Keyed::Sha384 => Sha384::digest(secret).to_vec(),
+            Keyed::Sha512 => Sha512::digest(secret).to_vec(),
+        })
     }
 
     /// Lends the whole MAC of `data` to `take`, and then wipes it.
     pub(super) fn with_mac<R>(&self, data: &[u8], take: impl FnOnce(&[u8]) -> R) -> R {
-        self.keyed.with_mac(data, take)
+        match &self.keyed {
+            Keyed::Md5(core) => with_mac(core.clone(), data, take),
+            Keyed::Sha1(core) => with_mac(core.clone(), data, take),
+            Keyed::Sha224(core) => with_mac(core.clone(), data, take),
+            Keyed::Sha256(core) => with_mac(core.clone(), data, take),
+            Keyed::Sha384 => with_mac(core::<Sha384>(&self.secret), data, take),
+            Keyed::Sha512 => with_mac(core::<Sha512>(&self.secret), data, take),
+        }
     }
 }

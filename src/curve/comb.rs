@@ -7,12 +7,16 @@
 
 use super::law::{Affine, Jacobian, Law};
 use crate::arith::ct::Mask;
-use crate::arith::{Field, limbs};
+use crate::arith::{Field, invert_nonzero, limbs};
 use num_bigint::BigUint;
 
 /// Narrower windows are used where a table would be larger than this, down to a width of 2.
 const MAX_TABLE_SIZE: usize = 400 << 10;
-const MAX_WIDTH: usize = 7;
+/// A secret scalar reads every entry, and a public one only those that it needs.
+pub(super) const SECRET_WIDTH: usize = 7;
+pub(super) const PUBLIC_WIDTH: usize = 8;
+/// From this many scalars on, sharing an inversion for each row is faster than avoiding it.
+const MIN_SHARED: usize = 24;
 
 /// How scalars are cut into digits.
 #[derive(Clone, Copy)]
@@ -26,10 +30,10 @@ impl Windows {
         Self { width, count: (q.bits() as usize).div_ceil(width) }
     }
 
-    /// The widest windows for points of type `P`.
-    pub(super) fn fitting<P>(q: &BigUint) -> Self {
+    /// The widest windows, up to `most`, for points of type `P`.
+    pub(super) fn fitting<P>(most: usize, q: &BigUint) -> Self {
         let fits = |w: &Self| w.count * w.row_len() * size_of::<P>() <= MAX_TABLE_SIZE;
-        (3..=MAX_WIDTH).map(|width| Self::new(width, q)).rfind(fits).unwrap_or(Self::new(2, q))
+        (3..=most).map(|width| Self::new(width, q)).rfind(fits).unwrap_or(Self::new(2, q))
     }
 
     pub(super) fn row_len(self) -> usize {
@@ -89,6 +93,32 @@ impl<F: Field> Comb<F> {
     pub(super) fn times(&self, law: &Law<F>, k: &[u64]) -> Jacobian<F::El> {
         let first = law.project(&self.term(law, k, 0));
         (1..self.windows.count).fold(first, |sum, i| law.add_distinct(&sum, &self.term(law, k, i)))
+    }
+
+    /// What [`Self::times`] gives for each scalar.
+    pub(super) fn times_each(&self, law: &Law<F>, scalars: &[&[u64]]) -> Vec<Jacobian<F::El>> {
+        if scalars.len() < MIN_SHARED {
+            return scalars.iter().map(|k| self.times(law, k)).collect();
+        }
+        let (f, count) = (&law.f, scalars.len());
+        let mut sums: Vec<_> = scalars.iter().map(|k| self.term(law, k, 0)).collect();
+        let (mut terms, mut runs, mut prefixes) =
+            (sums.clone(), vec![f.zero(); count], vec![f.zero(); count]);
+        for i in 1..self.windows.count - 1 {
+            for (j, k) in scalars.iter().enumerate() {
+                terms[j] = self.term(law, k, i);
+                runs[j] = f.sub(&terms[j].x, &sums[j].x);
+            }
+            invert_nonzero(f, &mut runs, &mut prefixes);
+            for ((sum, term), inverse) in sums.iter_mut().zip(&terms).zip(&runs) {
+                *sum = law.add_with_inverse(sum, term, inverse);
+            }
+        }
+        // Only the last term can meet its sum, and there it shows in that scalar's Z alone.
+        let last = |(sum, k): (_, &&[u64])| {
+            law.add_distinct(&law.project(sum), &self.term(law, k, self.windows.count - 1))
+        };
+        sums.iter().zip(scalars).map(last).collect()
     }
 
     /// `sum` plus k times the point, for any k below q.

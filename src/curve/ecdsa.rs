@@ -2,7 +2,7 @@
 
 use super::Point;
 use crate::arith::ct::{Mask, declassify};
-use crate::arith::{Cpu, Field, Prime, Ring, invert_all, limbs, random, with_limbs};
+use crate::arith::{Cpu, Field, Prime, Ring, invert_nonzero, limbs, random, with_limbs};
 use crate::error::{Result, error};
 use num_bigint::BigUint;
 use sha2::{Digest, Sha256};
@@ -109,7 +109,7 @@ impl<const N: usize> Prime<N> {
         let mut odd =
             Zeroizing::new(Vec::from_iter(nonces.iter().map(|k| self.odd(&self.leave(k)).0)));
         let xs = g.x_of_multiples(&Vec::from_iter(odd.iter().map(|k| &k[..])), q);
-        invert_all(self, &mut nonces, &mut odd);
+        invert_nonzero(self, &mut nonces, &mut odd);
 
         let (x, mut sound) = (Zeroizing::new(self.enter(x)), true);
         let slots = out.chunks_exact_mut(out.len() / count);

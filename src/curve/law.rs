@@ -127,6 +127,26 @@ impl<R: Ring> Law<R> {
         self.chord(p, &self.scale(q, &p.z))
     }
 
+    /// p + q for points whose x differ, given 1 / (q.x - p.x).
+    pub(super) fn add_with_inverse(
+        &self,
+        p: &Affine<R::El>,
+        q: &Affine<R::El>,
+        inverse: &R::El,
+    ) -> Affine<R::El> {
+        let f = &self.f;
+        let slope = f.mul(&f.sub(&q.y, &p.y), inverse);
+        let mut x = f.sub(&f.sub(&f.sqr(&slope), &p.x), &q.x);
+        if matches!(self.equation, Equation::Ternary | Equation::Binary) {
+            x = f.sub(&x, &self.times(&self.a, || f.one()));
+        }
+        if self.equation == Equation::Binary {
+            x = f.add(&x, &slope);
+        }
+        let y = f.add(&f.mul(&slope, &f.sub(&x, &p.x)), &p.y);
+        Affine { x, y: self.negated_y(&Affine { x, y }) }
+    }
+
     /// 2^count p, right for every point.
     pub(super) fn double(&self, p: &Jacobian<R::El>, count: usize) -> Jacobian<R::El> {
         match self.equation {

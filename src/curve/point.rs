@@ -1,6 +1,6 @@
 //! Groups and points with the field's type erased. Coordinates cross as radix-P integers.
 
-use super::comb::{Comb, Windows};
+use super::comb::{Comb, PUBLIC_WIDTH, SECRET_WIDTH, Windows};
 use super::law::{Affine, Jacobian, Law};
 use super::{Parameters, wnaf};
 use crate::arith::ct::{Mask, declassify};
@@ -35,7 +35,7 @@ pub(crate) trait Point: Any + Send + Sync {
     /// k times the point, unless that is infinity.
     fn times_vartime(&self, k: &BigUint) -> Option<Box<dyn Point>>;
 
-    /// Builds the table that the calls below would otherwise build or do without.
+    /// Builds a table for [`Self::sum_matches`]. The two calls before that build their own.
     fn prepare(&self, q: &BigUint);
 
     /// k times the point, perhaps negated, for a secret odd k below q. The result is public.
@@ -79,7 +79,8 @@ impl<F: Field> Group for Law<F> {
 struct Member<F: Field> {
     law: Arc<Law<F>>,
     at: Affine<F::El>,
-    comb: OnceBox<Comb<F>>,
+    for_secrets: OnceBox<Comb<F>>,
+    prepared: OnceBox<Comb<F>>,
     #[cfg(target_arch = "x86_64")]
     lanes: OnceBox<Option<super::batch::LaneComb>>,
 }
@@ -89,15 +90,15 @@ impl<F: Field> Member<F> {
         Box::new(Self {
             law: law.clone(),
             at,
-            comb: OnceBox::new(),
+            for_secrets: OnceBox::new(),
+            prepared: OnceBox::new(),
             #[cfg(target_arch = "x86_64")]
             lanes: OnceBox::new(),
         })
     }
 
-    fn comb(&self, q: &BigUint) -> &Comb<F> {
-        let windows = || Windows::fitting::<Affine<F::El>>(q);
-        self.comb.get_or_init(|| Box::new(Comb::new(&self.law, &self.at, windows())))
+    fn comb(&self, width: usize, q: &BigUint) -> Box<Comb<F>> {
+        Box::new(Comb::new(&self.law, &self.at, Windows::fitting::<Affine<F::El>>(width, q)))
     }
 
     fn comb_multiples(&self, scalars: &[&[u64]], q: &BigUint) -> Vec<Jacobian<F::El>> {
@@ -108,7 +109,7 @@ impl<F: Field> Member<F> {
                 return lanes.times(&self.law.f, scalars);
             }
         }
-        scalars.iter().map(|k| self.comb(q).times(&self.law, k)).collect()
+        self.for_secrets.get_or_init(|| self.comb(SECRET_WIDTH, q)).times_each(&self.law, scalars)
     }
 
     /// Secret multiples of the point.
@@ -139,7 +140,7 @@ impl<F: Field> Point for Member<F> {
     }
 
     fn prepare(&self, q: &BigUint) {
-        self.comb(q);
+        self.prepared.get_or_init(|| self.comb(PUBLIC_WIDTH, q));
     }
 
     fn times(&self, k: &[u64], negate: Mask, q: &BigUint) -> Box<dyn Point> {
@@ -159,7 +160,7 @@ impl<F: Field> Point for Member<F> {
         let other = (other as &dyn Any).downcast_ref().expect("the points are on one curve");
         let (law, f, terms) = (&*self.law, &self.law.f, [(self, uv[0]), (other, uv[1])]);
         // Read once: another thread may be adding a table.
-        let terms = terms.map(|(point, k)| (&point.at, point.comb.get(), k));
+        let terms = terms.map(|(point, k)| (&point.at, point.prepared.get(), k));
         let bare = terms.iter().filter(|(_, comb, _)| comb.is_none()).map(|&(at, _, k)| (at, k));
         let mut sum = wnaf::sum_vartime(law, &bare.collect::<Vec<_>>());
         for (_, comb, k) in terms {

@@ -104,6 +104,8 @@ impl FieldUser for Exhaust {
                     let sum = comb.add_vartime(law, projected, &k.into(), &q);
                     assert_eq!(plain(law, sum), expected(k + 1));
                     let secret = plain(law, comb.times(law, &[k as u64]));
+                    let batch = comb.times_each(law, &[&[k as u64 | 1][..]; 24]);
+                    assert!(k % 2 == 0 || plain(law, batch[23]) == secret);
                     assert!(k % 2 == 0 || secret.is_none() || secret == expected(k));
                 }
             }

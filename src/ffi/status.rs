@@ -12,67 +12,67 @@ use std::sync::Once;
 pub type keyrr_status = i32;
 
 /// Success.
-pub const KEYRR_OK: keyrr_status = 0;
+pub const KEYRR_OK: i32 = 0;
 /// An argument is NULL or out of range.
-pub const KEYRR_ERR_ARGUMENT: keyrr_status = 1;
+pub const KEYRR_ERR_ARGUMENT: i32 = 1;
 /// The output buffer is too small.
-pub const KEYRR_ERR_SPACE: keyrr_status = 2;
+pub const KEYRR_ERR_SPACE: i32 = 2;
 /// The input does not parse.
-pub const KEYRR_ERR_MALFORMED: keyrr_status = 3;
+pub const KEYRR_ERR_MALFORMED: i32 = 3;
 /// A key or curve parses but is unsound.
-pub const KEYRR_ERR_BAD_KEY: keyrr_status = 4;
+pub const KEYRR_ERR_BAD_KEY: i32 = 4;
 /// The algorithm or operation is not implemented.
-pub const KEYRR_ERR_UNSUPPORTED: keyrr_status = 5;
+pub const KEYRR_ERR_UNSUPPORTED: i32 = 5;
 /// No curve has this name or index.
-pub const KEYRR_ERR_UNKNOWN_CURVE: keyrr_status = 6;
+pub const KEYRR_ERR_UNKNOWN_CURVE: i32 = 6;
 /// A bound on size, count or work was reached.
-pub const KEYRR_ERR_LIMIT: keyrr_status = 7;
+pub const KEYRR_ERR_LIMIT: i32 = 7;
 /// The policy forbids it.
-pub const KEYRR_ERR_POLICY: keyrr_status = 8;
+pub const KEYRR_ERR_POLICY: i32 = 8;
 /// The key has no private half.
-pub const KEYRR_ERR_NO_SECRET: keyrr_status = 9;
+pub const KEYRR_ERR_NO_SECRET: i32 = 9;
 /// A signature or MAC does not verify.
-pub const KEYRR_ERR_BAD_SIGNATURE: keyrr_status = 10;
+pub const KEYRR_ERR_BAD_SIGNATURE: i32 = 10;
 /// The validity period is over.
-pub const KEYRR_ERR_EXPIRED: keyrr_status = 11;
+pub const KEYRR_ERR_EXPIRED: i32 = 11;
 /// The validity period has not begun.
-pub const KEYRR_ERR_NOT_YET_VALID: keyrr_status = 12;
+pub const KEYRR_ERR_NOT_YET_VALID: i32 = 12;
 /// The key is not the one that is needed.
-pub const KEYRR_ERR_KEY_MISMATCH: keyrr_status = 13;
+pub const KEYRR_ERR_KEY_MISMATCH: i32 = 13;
 /// The operating system reported a failure.
-pub const KEYRR_ERR_IO: keyrr_status = 14;
+pub const KEYRR_ERR_IO: i32 = 14;
 /// A caught panic: always a bug in keyrr.
-pub const KEYRR_ERR_INTERNAL: keyrr_status = 15;
+pub const KEYRR_ERR_INTERNAL: i32 = 15;
 /// The RRSIG covers another type than the RRset has.
-pub const KEYRR_ERR_WRONG_TYPE: keyrr_status = 16;
+pub const KEYRR_ERR_WRONG_TYPE: i32 = 16;
 /// The RRset's owner is outside the signer's zone.
-pub const KEYRR_ERR_WRONG_SIGNER: keyrr_status = 17;
+pub const KEYRR_ERR_WRONG_SIGNER: i32 = 17;
 /// The RRSIG's labels count does not fit the RRset's owner.
-pub const KEYRR_ERR_WRONG_LABELS: keyrr_status = 18;
+pub const KEYRR_ERR_WRONG_LABELS: i32 = 18;
 /// The key lacks the zone flag, or its protocol is not 3.
-pub const KEYRR_ERR_NOT_ZONE_KEY: keyrr_status = 19;
+pub const KEYRR_ERR_NOT_ZONE_KEY: i32 = 19;
 /// The name or file is taken.
-pub const KEYRR_ERR_EXISTS: keyrr_status = 20;
+pub const KEYRR_ERR_EXISTS: i32 = 20;
 /// No key has this name.
-pub const KEYRR_ERR_NOT_FOUND: keyrr_status = 21;
+pub const KEYRR_ERR_NOT_FOUND: i32 = 21;
 /// The handle is not in a state for this call.
-pub const KEYRR_ERR_STATE: keyrr_status = 22;
+pub const KEYRR_ERR_STATE: i32 = 22;
 /// The message has no TSIG or SIG(0) of its own.
-pub const KEYRR_ERR_UNSIGNED: keyrr_status = 23;
+pub const KEYRR_ERR_UNSIGNED: i32 = 23;
 /// The message is authentic, but the two clocks are too far apart.
-pub const KEYRR_ERR_CLOCK: keyrr_status = 24;
+pub const KEYRR_ERR_CLOCK: i32 = 24;
 /// The MAC is right, but cut shorter than the key allows.
-pub const KEYRR_ERR_SHORT_MAC: keyrr_status = 25;
+pub const KEYRR_ERR_SHORT_MAC: i32 = 25;
 /// No verdict yet: the exchange needs another message.
-pub const KEYRR_ERR_PENDING: keyrr_status = 26;
+pub const KEYRR_ERR_PENDING: i32 = 26;
 /// The message is not part of this exchange.
-pub const KEYRR_ERR_UNRELATED: keyrr_status = 27;
+pub const KEYRR_ERR_UNRELATED: i32 = 27;
 /// The reply was truncated: ask again over TCP.
-pub const KEYRR_ERR_TRUNCATED: keyrr_status = 28;
+pub const KEYRR_ERR_TRUNCATED: i32 = 28;
 /// The peer answered with an error.
-pub const KEYRR_ERR_REFUSED: keyrr_status = 29;
+pub const KEYRR_ERR_REFUSED: i32 = 29;
 /// The GSS-API library reported a failure.
-pub const KEYRR_ERR_GSS: keyrr_status = 30;
+pub const KEYRR_ERR_GSS: i32 = 30;
 
 /// A string literal as a C string.
 macro_rules! c_string {

@@ -4,7 +4,7 @@ use super::boundary::{self, InPlace, OutBuffer, OutHandle, borrow, borrow_mut, i
 use super::credential::keyrr_credential;
 use super::keyring::keyrr_keyring;
 use super::status::{guard, keyrr_status};
-use crate::auth::Transaction;
+use crate::auth::{Transaction, gss::MAX_PRINCIPAL_LEN};
 use crate::error::error;
 use std::ffi::c_char;
 
@@ -20,6 +20,11 @@ pub const KEYRR_TRANSACTION_IDENTITY: u32 = 1;
 pub const KEYRR_TRANSACTION_KEY_NAME: u32 = 2;
 /// keyrr_transaction_to_text: what keyrr_tkey_server_answer did, in words for a log.
 pub const KEYRR_TRANSACTION_OUTCOME: u32 = 3;
+
+/// A buffer of this size holds any identity or key name, with its NUL.
+pub const KEYRR_IDENTITY_SIZE: usize = 1024;
+
+const _: () = assert!(KEYRR_IDENTITY_SIZE > MAX_PRINCIPAL_LEN);
 
 /// Makes a transaction.
 #[unsafe(no_mangle)]

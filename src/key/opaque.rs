@@ -27,18 +27,6 @@ impl Material for Opaque {
         Err(error!(Unsupported, "keyrr holds no private keys of this algorithm"))
     }
 
-    fn field_names(&self) -> &'static [&'static str] {
-        &[]
-    }
-
-    fn fields(&self) -> Result<super::material::Fields> {
-        Err(super::material::no_secret())
-    }
-
-    fn with_fields(&self, _: &[Secret]) -> Result<Arc<dyn Material>> {
-        Ok(Arc::new(Self))
-    }
-
     fn generate_like(&self) -> Result<Generated> {
         Err(error!(Unsupported, "keyrr makes no keys of this algorithm"))
     }

@@ -6,4 +6,5 @@ pub(super) mod clmul;
 pub(super) mod convolve;
 pub(crate) mod lanes;
 pub(super) mod montgomery;
+pub(super) mod octets;
 pub(crate) mod power;

@@ -26,7 +26,7 @@ const SPNEGO: &[u8] = b"\x2b\x06\x01\x05\x05\x02";
 const HOST_BASED_SERVICE: &[u8] = b"\x2a\x86\x48\x86\xf7\x12\x01\x02\x01\x04";
 const KERBEROS_PRINCIPAL: &[u8] = b"\x2a\x86\x48\x86\xf7\x12\x01\x02\x02\x01";
 
-const MAX_PRINCIPAL_LEN: usize = 1024;
+pub(crate) const MAX_PRINCIPAL_LEN: usize = 1023;
 
 #[derive(Clone, Copy)]
 enum Kind {

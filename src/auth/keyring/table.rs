@@ -34,6 +34,9 @@ fn place(grant: &Grant) -> Place {
     (grant.expiration, grant.serial)
 }
 
+/// With the hash of its name, so that a look-up reads no key but the one that it wants.
+type Entry = (u64, Credential);
+
 #[derive(Default)]
 struct Ledger {
     keys: BTreeMap<Place, Credential>,
@@ -42,7 +45,7 @@ struct Ledger {
 
 pub(super) struct Table {
     hasher: RandomState,
-    shards: Box<[Padded<RwLock<HashTable<Credential>>>]>,
+    shards: Box<[Padded<RwLock<HashTable<Entry>>>]>,
     ledger: Padded<Mutex<Ledger>>,
     epoch: AtomicU64,
 }
@@ -68,21 +71,21 @@ impl Table {
     }
 
     /// The table inside a shard uses the lowest and the highest bits of the hash.
-    fn shard(&self, name: &Name) -> (&RwLock<HashTable<Credential>>, u64) {
+    fn shard(&self, name: &Name) -> (&RwLock<HashTable<Entry>>, u64) {
         let hash = self.hasher.hash_one(name);
         (&self.shards[(hash >> 40) as usize % SHARDS].0, hash)
     }
 
     pub(super) fn get(&self, name: &Name) -> Option<Credential> {
         let (shard, hash) = self.shard(name);
-        held(shard.read()).find(hash, |key| key.name() == name).cloned()
+        let found = |(own, key): &Entry| *own == hash && key.name() == name;
+        held(shard.read()).find(hash, found).map(|(_, key)| key.clone())
     }
 
     /// The name is free.
     fn link(&self, ledger: &mut Ledger, key: &Credential) {
         let (shard, hash) = self.shard(key.name());
-        held(shard.write())
-            .insert_unique(hash, key.clone(), |key| self.hasher.hash_one(key.name()));
+        held(shard.write()).insert_unique(hash, (hash, key.clone()), |entry| entry.0);
         if let Some(grant) = key.grant() {
             ledger.keys.insert(place(grant), key.clone());
             ledger.creators.entry(grant.creator.clone()).or_default().insert(place(grant));
@@ -92,7 +95,7 @@ impl Table {
     fn unlink(&self, ledger: &mut Ledger, key: &Credential) -> bool {
         let (shard, hash) = self.shard(key.name());
         if held(shard.write())
-            .find_entry(hash, |own| own.is(key))
+            .find_entry(hash, |own| own.1.is(key))
             .map(|entry| entry.remove().0)
             .is_err()
         {

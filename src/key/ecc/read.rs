@@ -11,9 +11,11 @@ use num_bigint::BigUint;
 
 /// No smaller field has a Q above 2^159.
 const MIN_FIELD_BITS: u32 = 159;
-/// The word multiplications that the search of FMT 2 may take under the default field limit. It
-/// grows with the cube of a higher limit, as the cost of one test does.
-const SEARCH_BUDGET: u64 = 60_000_000;
+/// The word multiplications that loading a key with FMT 2 may take under the default field limit.
+/// It grows with the cube of a higher limit, as the cost of one test of a polynomial does.
+const LOAD_BUDGET: u64 = 100_000_000;
+/// What the checks after the search take, in products for each bit of the field.
+const CHECK_PRODUCTS: u64 = 30;
 
 /// A lower term of the field polynomial: its power, whether it is negated, and its size.
 type Term = (usize, bool, BigUint);
@@ -145,6 +147,15 @@ pub(super) fn check_size(policy: &Policy, p: &BigUint, degree: usize) -> Result<
     Ok(())
 }
 
+/// What the other checks leave of the budget, or a tenth of it if that is more.
+fn search_budget(policy: &Policy, p: &BigUint, degree: usize) -> u64 {
+    let scale = policy.max_field_bits.div_ceil(Policy::new().max_field_bits);
+    let (budget, shape) =
+        (LOAD_BUDGET * u64::from(scale).pow(3), FieldSpec::new(p.clone(), degree, Vec::new()));
+    let checks = CHECK_PRODUCTS * u64::from(shape.bits()) * shape.product_cost();
+    budget.saturating_sub(checks).max(budget / 10)
+}
+
 /// The equation that flag B selects.
 pub(super) fn equation(p: &BigUint, flag_b: bool) -> Equation {
     match (u8::try_from(p), flag_b) {
@@ -203,8 +214,7 @@ impl Explicit {
             }
             Polynomial::Implicit { .. } => {
                 ensure!(is_prime(p), BadKey, "P is not prime");
-                let scale = policy.max_field_bits.div_ceil(Policy::new().max_field_bits);
-                return least_irreducible(p, degree, SEARCH_BUDGET * u64::from(scale).pow(3));
+                return least_irreducible(p, degree, search_budget(policy, p, degree));
             }
             Polynomial::Sparse { terms, .. } => {
                 ensure!(terms.iter().all(|term| term.2 < *p), BadKey, "H or K is not below P");

@@ -5,7 +5,7 @@ mod pem;
 mod private;
 mod public;
 
-use super::{Key, Policy};
+use super::{Key, Policy, opaque::Opaque};
 use crate::error::{ErrorKind, Result, ensure, error};
 use crate::wire::text;
 use std::fmt::Write;
@@ -41,6 +41,10 @@ impl Key {
     }
 
     fn with_private_text(&self, file: &[u8]) -> Result<Self> {
+        // keyrr could neither check nor write again the private file of an unknown algorithm.
+        if self.material::<Opaque>().is_some() {
+            return Ok(self.clone());
+        }
         let text = normalized(file)?;
         if pem::is_pem(&text) { pem::read(self, &text) } else { private::read(self, &text) }
     }
