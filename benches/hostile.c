@@ -160,7 +160,24 @@ static task clause_file(unsigned count) {
     return (task){add_clauses, text, count};
 }
 
+/* RSA is the one that draws on aws-lc's generator, which a child must seed again. */
+static void first_signature_in_a_child(const char *row) {
+    keyrr_key *key = new_key("a", 256, 8);
+    CHECK(OUTPUT(keyrr_sign, key, NULL, 0).len == 256);
+    if (fork() == 0) {
+        double start = seconds();
+        CHECK(OUTPUT(keyrr_sign, key, NULL, 0).len == 256);
+        print_row(row, 1e3 * (seconds() - start), 5);
+        _exit(0);
+    }
+    int status;
+    CHECK(wait(&status) > 0 && status == 0);
+}
+
 void bench_hostile(void) {
+    heading("Milliseconds", "keyrr", "bound");
+    if (wanted("the first RSA signature after fork"))
+        first_signature_in_a_child("the first RSA signature after fork");
     if (!wanted("hostile"))
         return;
     heading("Milliseconds for the worst key found", "keyrr", "bound");

@@ -6,7 +6,8 @@ TEST_SUPPORT := $(wildcard ffi-tests/support/*) $(addprefix c-examples/support/,
 MOCK_GSS := build/tests/mock/libgssapi_krb5.so.2
 RUN_TEST := LD_LIBRARY_PATH=$(dir $(MOCK_GSS))
 
-.PHONY: test test-rust test-examples test-abi test-valgrind test-constant-time test-install interop bench soak timing fuzz
+.PHONY: test test-rust test-examples test-abi test-back-ends test-valgrind test-constant-time
+.PHONY: test-install interop bench soak timing fuzz
 
 test: $(TESTS:%=test-%) test-examples test-abi test-rust
 
@@ -33,6 +34,7 @@ test-rust:
 
 test-examples: demo
 	build/examples/hello
+	build/examples/sign-rrset tests/data/release-1/*+013+*.key | grep RRSIG
 	build/examples/dlopen-host build/examples/dlopen-plugin.so
 
 test-abi: $(LIBRARIES)
@@ -40,8 +42,14 @@ test-abi: $(LIBRARIES)
 
 # The shared library with one of Cargo.toml's features, for LD_LIBRARY_PATH.
 build/variants/%/$(SONAME): build/cargo.stamp
-	MAKEFLAGS= $(CARGO) build --lib --profile variant --locked --features $*
-	install -D $(RELEASE)/../variant/libkeyrr.so $@
+	flock build sh -c 'MAKEFLAGS= $(CARGO) build --lib --profile variant --locked --features $* && \
+	    install -D $(RELEASE)/../variant/libkeyrr.so $@'
+
+# The vectors on the kernels that this processor would not otherwise pick.
+test-back-ends: $(patsubst %,build/tests/%-shared,ecc rrsig dh) \
+    $(patsubst %,build/variants/%/$(SONAME),no-avx512 portable)
+	for variant in no-avx512 portable; do for test in ecc rrsig dh; do echo "$$variant $$test"; \
+	    LD_LIBRARY_PATH=build/variants/$$variant build/tests/$$test-shared >/dev/null || exit; done; done
 
 CONSTANT_TIME := valgrind -q --suppressions=ffi-tests/special/constant-time.supp build/tests/constant-time
 test-constant-time: build/tests/constant-time build/variants/portable/$(SONAME)
@@ -67,7 +75,7 @@ interop: all
 	@$(call need,dns/tkey.h,bind9-dev)
 	@$(call need,hiredis/hiredis.h,libhiredis-dev)
 	$(MAKE) build/examples/tkey-server-redis build/examples/named-plugin.so \
-	    build/tests/libdns-client build/tests/gss-session
+	    build/tests/libdns-client build/tests/gss-context
 	$(CARGO) test --locked --test interop
 
 soak: build/tests/soak build/examples/tkey-server

@@ -9,9 +9,13 @@ trap 'rm -rf "$work"' EXIT
 # The dependencies are built once for all the copies.
 export CARGO_TARGET_DIR="$work/target"
 
-# The README's program, so that it is the one that is compiled.
-# shellcheck disable=SC2016
-sed -n '/^```c$/,/^```$/{/^```/!p}' README.md >"$work/hello.c"
+# The C code in a page of the docs.
+sample() {
+    # shellcheck disable=SC2016
+    sed -n '/^```c$/,/^```$/{/^```/!p}' "$1"
+}
+
+sample README.md >"$work/hello.c"
 diff "$work/hello.c" c-examples/hello.c
 
 use() (
@@ -29,6 +33,7 @@ use() (
 tar -xzf "build/keyrr-$version.tar.gz" -C "$work"
 "$MAKE" -s -C "$work/keyrr-$version" install PREFIX="$work/tar" LIBDIR="$work/tar/lib64"
 use "$work/tar/lib64"
+sample docs/embedding.md | cc -Wall -Wextra -Werror -I"$work/tar/include" -fsyntax-only -x c -
 
 git clone -q "file://$checkout" "$work/clone"
 "$MAKE" -s -C "$work/clone" install PREFIX=/opt/keyrr DESTDIR="$work/stage"

@@ -80,12 +80,12 @@ fn contexts_and_secrets_work_after_a_restart() {
         dir.run(&format!("keyrr tkey -s 127.0.0.1 -p {} -k bootstrap.conf", server.port)),
     );
     let port = server.port;
-    dir.run(&format!("gss-session {port} negotiate context"));
+    dir.run(&format!("gss-context {port} negotiate context"));
     drop(server); // SIGKILL
 
     let server = dir.tkey_server("tkey-server", options);
     assert_eq!(dir.nsupdate("-k new.conf", &server, "a"), (true, String::new()));
-    dir.run(&format!("gss-session {} use context", server.port));
+    dir.run(&format!("gss-context {} use context", server.port));
     assert_has(&server.log(), "update from bootstrap.");
     assert_has(&server.log(), "query from tester@EXAMPLE.TEST");
     server.stop();

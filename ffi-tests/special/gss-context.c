@@ -1,7 +1,7 @@
 /* For `make interop`: keeps a Kerberos context in a file between two runs, and then uses it from
  * several threads at once.
  *
- *     gss-session PORT negotiate|use FILE */
+ *     gss-context PORT negotiate|use FILE */
 #include "../support/fixtures.h"
 
 #include <pthread.h>
@@ -27,7 +27,7 @@ int main(int argc, char **argv) {
         keyrr_tkey_client *client =
             MAKE(tkey_client, keyrr_tkey_client_new_gss, "DNS@ns.example.test");
         message *reply = soa_query();
-        CHECK_OK(keyrr_tkey_client_set_name(client, NAME("session")));
+        CHECK_OK(keyrr_tkey_client_set_name(client, NAME("kept")));
         ask("127.0.0.1", port, query_of(client, now()), reply);
         CHECK_OK(keyrr_keyring_add(
             keyring,
@@ -37,7 +37,7 @@ int main(int argc, char **argv) {
         return 0;
     }
     CHECK_OK(keyrr_keyring_load(keyring, argv[3], now()));
-    key = MAKE(credential, keyrr_keyring_find, keyring, NAME("session"), now());
+    key = MAKE(credential, keyrr_keyring_find, keyring, NAME("kept"), now());
     pthread_t threads[3];
     for (size_t i = 0; i < COUNT(threads); i++)
         CHECK(pthread_create(&threads[i], NULL, use, NULL) == 0);
