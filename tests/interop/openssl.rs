@@ -136,7 +136,7 @@ fn the_curve_command_takes_what_pari_prints() {
         ),
     ];
     for (options, b, curve) in fields {
-        let counted = dir.feed("gp -q -s 200M", &format!("b = {b}; ellcard(ellinit({curve}))"));
+        let counted = dir.feed("gp -q -f -s 200M", &format!("b = {b}; ellcard(ellinit({curve}))"));
         let points = counted.trim();
         dir.write("curve", dir.run(&format!("keyrr curve {options} -b {b} -n {points}")));
         let key = dir.key(&dir.keygen("--curve curve a"));

@@ -23,7 +23,7 @@ such as '2*x^5 - x + 1'.
   -n POINTS              the number of points: a prime above 2^159 times primes below 2^22
   --max-field-bits BITS  the largest field to accept (default 640, at most 6400)
 
-PARI/GP counts points:  echo 'ellcard(ellinit([A, B], P))' | gp -q -s 100M
+PARI/GP counts points:  echo 'ellcard(ellinit([A, B], P))' | gp -q -f -s 100M
 ",
     options: (&["-p", "-f", "-a", "-b", "-c", "-n", "--max-field-bits"], &["--alternate"]),
     run,
