@@ -5,7 +5,7 @@
 
 #include <time.h>
 
-enum { PASSES = 40 };
+enum { PASSES = 60 };
 static const double PASS_SECONDS = 0.004;
 static const char *filter = "", *pending_heading;
 

@@ -41,7 +41,7 @@ static void derive(const keyrr_key *key) {
 
 static void leak(const keyrr_key *key) {
     CHECK_OK(keyrr_key_to_secret(key, out, sizeof out, &(size_t){0}));
-    for (volatile int i = 0; i < out[9]; i++)
+    for (volatile int i = 0; i < 2000 * (out[9] & 1); i++)
         ;
     sign(key);
 }

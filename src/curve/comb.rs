@@ -131,13 +131,14 @@ impl<F: Field> Comb<F> {
     ) -> Jacobian<F::El> {
         let even = !k.bit(0);
         let odd = if even { (q - k).to_u64_digits() } else { k.to_u64_digits() };
-        (0..self.windows.count).fold(sum, |sum, i| {
+        let term = |i| {
             let (index, negative) = self.windows.digit(&odd, i);
-            let mut term = self.row(i)[index as usize];
-            if (negative == 1) != even {
-                term.y = law.negated_y(&term);
-            }
-            law.add_affine_vartime(&sum, &term)
+            (self.row(i)[index as usize], (negative == 1) != even)
+        };
+        // Fetched first, so that the cache misses overlap.
+        Vec::from_iter((0..self.windows.count).map(term)).iter().fold(sum, |sum, (term, negate)| {
+            let y = if *negate { law.negated_y(term) } else { term.y };
+            law.add_affine_vartime(&sum, &Affine { y, ..*term })
         })
     }
 }
