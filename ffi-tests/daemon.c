@@ -105,9 +105,10 @@ static void children_never_repeat_a_nonce_or_a_key(void) {
     for (int child = 0; child <= CHILDREN; child++) {
         pid_t pid = child < CHILDREN ? fork() : 0; /* the parent goes last */
         for (int kind = 0; pid == 0 && kind < KINDS; kind++) {
-            blob out = kind < 2 ? OUTPUT(keyrr_sign, signers[kind], NULL, 0)
-                                : OUTPUT(keyrr_key_to_secret,
-                                         MAKE(key, keyrr_key_generate_like, models[kind - 2]));
+            keyrr_key *key =
+                kind < 2 ? signers[kind] : MAKE(key, keyrr_key_generate_like, models[kind - 2]);
+            blob out =
+                kind < 2 ? OUTPUT(keyrr_sign, key, NULL, 0) : OUTPUT(keyrr_key_to_secret, key);
             memcpy(samples[child * KINDS + kind], out.data, SAMPLE);
         }
         if (pid == 0 && child < CHILDREN)

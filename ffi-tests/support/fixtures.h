@@ -43,7 +43,8 @@ void keep_until_exit(void *handle, void (*release)(void *));
         CHECK(made_ == NULL && keyrr_last_error()[0] != '\0');                                     \
     })
 
-/* Calls a function that ends in `out, cap, len`: first for the size, and then with just that. */
+/* Calls a function that ends in `out, cap, len`: first for the size, and then with just that.
+ * It evaluates the arguments twice. */
 #define OUTPUT(function, ...)                                                                      \
     ({                                                                                             \
         size_t size_;                                                                              \
