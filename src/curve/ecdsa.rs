@@ -33,7 +33,7 @@ pub(crate) trait Order: Send + Sync {
     fn public_key(&self, g: &dyn Point, x: &Scalar) -> Box<dyn Point>;
 
     /// Shares `out` evenly among the digests, and each share evenly between R and S. A digest is
-    /// no longer than q's limbs.
+    /// at most as long as q's limbs.
     fn sign(
         &self,
         g: &dyn Point,

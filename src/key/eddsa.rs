@@ -40,7 +40,7 @@ impl Scheme for Ed25519 {
     }
 }
 
-/// crrl's private key cannot be wiped, so one lives no longer than a call.
+/// crrl's private key cannot be wiped, so one lives only for a call.
 pub(super) struct Ed448;
 
 impl Scheme for Ed448 {

@@ -30,7 +30,7 @@ and nsupdate -k. The server adds its own domain to NAME, or makes up a name.
     run,
 };
 
-/// One message each way. The whole of it takes no longer than twice [`TIMEOUT`].
+/// One message each way. The whole of it takes at most twice [`TIMEOUT`].
 fn ask(server: (&str, u16), query: &[u8]) -> io::Result<Vec<u8>> {
     let address = server.to_socket_addrs()?.next().ok_or(io::ErrorKind::AddrNotAvailable)?;
     let (mut stream, start) = (TcpStream::connect_timeout(&address, TIMEOUT)?, Instant::now());
