@@ -122,11 +122,12 @@ impl Keyring {
         last.as_ref().ok_or_else(|| not_found(name))
     }
 
-    /// Whether this process holds an unexpired TSIG key that keeps `name` from being granted.
-    pub(crate) fn is_taken(&self, name: &Name, now: u64) -> bool {
+    /// Fails if this process holds an unexpired TSIG key that keeps `name` from being granted.
+    pub(crate) fn check_free(&self, name: &Name, now: u64) -> Result<()> {
         // With a store, a negotiated key here may have been deleted elsewhere.
         let counts = |end| now < end && self.0.remote.get().is_none();
-        self.0.table.get(name).is_some_and(|key| key.expiration().is_none_or(counts))
+        let in_use = self.0.table.get(name).is_some_and(|key| key.expiration().is_none_or(counts));
+        if in_use { Err(taken(name)) } else { Ok(()) }
     }
 
     /// The trusted keys that a SIG(0) names, as many as may be checked.
@@ -163,4 +164,8 @@ impl Keyring {
 
 fn not_found(name: &Name) -> crate::Error {
     error!(NotFound, "there is no key named {name}")
+}
+
+fn taken(name: &Name) -> crate::Error {
+    error!(Exists, "there is already a key named {name}")
 }

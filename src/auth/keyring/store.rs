@@ -1,7 +1,7 @@
 //! Negotiated keys in the host's store. The store is then the authority, and the table a cache.
 //! No lock is held while the store is called.
 
-use super::{Keyring, KeyringLimit, saved};
+use super::{Keyring, KeyringLimit, saved, taken};
 use crate::auth::{Credential, held};
 use crate::error::{Error, Result, ensure, error};
 use crate::wire::Name;
@@ -92,9 +92,10 @@ impl Keyring {
             "key {name} cannot go into a store"
         );
         let expiration = key.expiration().unwrap_or_default();
-        let free = !self.is_taken(name, now)
-            && remote.store.add(name, &value, expiration).map_err(failed)?;
-        ensure!(free, Exists, "there is already a key named {name}");
+        self.check_free(name, now)?;
+        if !remote.store.add(name, &value, expiration).map_err(failed)? {
+            return Err(taken(name));
+        }
         // If a removal fails, the key expires in the store all the same.
         let evicted = self.cache(key, now).inspect_err(|_| drop(remote.remove(name)))?;
         evicted.inspect(|old| drop(remote.remove(old.name())));

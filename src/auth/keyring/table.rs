@@ -2,9 +2,10 @@
 //!
 //! A look-up takes one shard's read lock. A change takes the ledger first, and then the shard.
 
+use super::taken;
 use crate::auth::credential::{Credential, Grant, unique};
 use crate::auth::held;
-use crate::error::{Result, ensure, error};
+use crate::error::{Result, ensure};
 use crate::wire::Name;
 use hashbrown::HashTable;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
@@ -48,10 +49,6 @@ pub(super) struct Table {
     shards: Box<[Padded<RwLock<HashTable<Entry>>>]>,
     ledger: Padded<Mutex<Ledger>>,
     epoch: AtomicU64,
-}
-
-fn taken(name: &Name) -> crate::Error {
-    error!(Exists, "there is already a key named {name}")
 }
 
 impl Table {

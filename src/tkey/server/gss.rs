@@ -77,7 +77,7 @@ impl TkeyServer {
                 error!(Argument, "a GSS client names its key"),
             ));
         }
-        self.check_free(name, now)?;
+        self.keyring.check_free(name, now)?;
         let mut own = gss.take(name, now)?;
         own.rounds += 1;
         let (token, status) = own.context.accept(&gss.acceptor, query.tkey.fields().key_data)?;

@@ -42,7 +42,7 @@ impl TkeyServer {
         let algorithm = query.algorithm(mode)?;
         let (name, period) = (self.key_name(mode, query)?, self.period(query)?);
         self.check_allowed(&client.identity(), mode, &name)?;
-        self.check_free(&name, query.now)?;
+        self.keyring.check_free(&name, query.now)?;
         let answer = |reply: &mut Reply, key_data: &[u8]| {
             TkeyRecord::new(mode, algorithm, period, key_data).add_to(
                 &mut reply.message,
@@ -60,13 +60,6 @@ impl TkeyServer {
             Credential::granted(&name, algorithm, &secret, Grant::under(client, period))?,
             query.now,
         )
-    }
-
-    pub(super) fn check_free(&self, name: &Name, now: u64) -> Result<(), Refusal> {
-        match self.keyring.is_taken(name, now) {
-            true => Err(error!(Exists, "there is already a key named {name}").into()),
-            false => Ok(()),
-        }
     }
 
     pub(super) fn keep(&self, key: Credential, now: u64) -> Done {
