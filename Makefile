@@ -80,12 +80,9 @@ build/examples/dlopen-host: c-examples/dlopen/host.c $(LIBRARIES)
 build/examples/dlopen-plugin.so: c-examples/dlopen/plugin.c $(LIBRARIES)
 	$(COMPILE) $(PLUGIN)
 
-# These two need libhiredis-dev and bind9-dev, so plain `make` leaves them out.
+# It needs libhiredis-dev, so plain `make` leaves it out.
 build/examples/tkey-server-redis: c-examples/tkey-server.c $(wildcard c-examples/redis/*) $(SUPPORT) $(LIBRARIES)
 	$(COMPILE) -DWITH_REDIS $(SHARED) -lhiredis
-
-build/examples/named-plugin.so: c-examples/named/plugin.c $(LIBRARIES)
-	$(COMPILE) $(PLUGIN) -lns $(BIND)
 
 demo: all
 	build/examples/tour
@@ -97,3 +94,4 @@ clean:
 
 include packaging/install.mk
 include ffi-tests/tests.mk
+include $(wildcard benches/*.mk plugins/*.mk c-examples/*/*.mk)

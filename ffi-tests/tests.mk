@@ -1,4 +1,4 @@
-# Tests and benchmarks.
+# Tests.
 
 TESTS := $(basename $(notdir $(wildcard ffi-tests/*.c)))
 TEST_SUPPORT := $(wildcard ffi-tests/support/*) $(addprefix c-examples/support/,example.h client.c message.c program.c)
@@ -7,7 +7,7 @@ MOCK_GSS := build/tests/mock/libgssapi_krb5.so.2
 RUN_TEST := LD_LIBRARY_PATH=$(dir $(MOCK_GSS))
 
 .PHONY: test test-rust test-examples test-abi test-back-ends test-valgrind test-constant-time
-.PHONY: test-install interop bench soak timing fuzz
+.PHONY: test-install interop soak timing fuzz
 
 test: $(TESTS:%=test-%) test-examples test-abi test-rust
 
@@ -71,31 +71,20 @@ need = echo '\#include <$(1)>' | $(CC) -DHAVE_STDATOMIC_H=1 -E -x c - >/dev/null
 build/tests/libdns-client: ffi-tests/special/libdns-client.c $(SUPPORT) $(LIBRARIES)
 	$(COMPILE) $(SHARED) $(BIND)
 
+INTEROP_PROGRAMS += build/examples/tkey-server-redis build/tests/libdns-client build/tests/gss-context
+
+# `make interop ONLY=kerberos` runs the tests with that in their name.
 interop: all
 	@$(call need,dns/tkey.h,bind9-dev)
 	@$(call need,hiredis/hiredis.h,libhiredis-dev)
-	$(MAKE) build/examples/tkey-server-redis build/examples/named-plugin.so \
-	    build/tests/libdns-client build/tests/gss-context
-	$(CARGO) test --locked --test interop
+	$(MAKE) $(INTEROP_PROGRAMS)
+	$(CARGO) test --locked --test interop -- $(ONLY)
 
 soak: build/tests/soak build/examples/tkey-server
 	build/tests/soak build/examples/tkey-server
 
 timing: build/tests/timing
 	build/tests/timing
-
-# aws-lc is the archive that Cargo built, whose name has the prefix of its symbols.
-AWS_LC = $$(ls -t $(RELEASE)/build/aws-lc-sys-*/out/libaws_lc_*_crypto.a | head -n 1)
-build/bench: $(wildcard benches/*) $(TEST_SUPPORT) $(LIBRARIES)
-	@$(call need,openssl/evp.h,libssl-dev)
-	@$(call need,ldns/ldns.h,libldns-dev)
-	$(COMPILE) -DAWS_LC_PREFIX=$$(basename $(AWS_LC) crypto.a | cut -c4-) $(AWS_LC) \
-	    $$($(IN_TREE) --libs keyrr) -Wl,-rpath,'$$ORIGIN/lib' -lldns -lcrypto
-
-# `make bench ROWS=B-233` runs the rows with that in their name.
-bench: all build/bench build/variants/no-avx512/$(SONAME)
-	build/bench '$(ROWS)'
-	LD_LIBRARY_PATH=build/variants/no-avx512 build/bench '$(or $(ROWS),[avx512])'
 
 # `make -j2 fuzz`, or one target as `make fuzz-messages`. It needs cargo-fuzz.
 FUZZ_SECONDS ?= 600

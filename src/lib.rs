@@ -17,16 +17,18 @@ mod key;
 
 mod wire;
 
+mod edwards;
+
 mod curve;
 
 mod arith;
 
 mod error;
 
-pub use auth::{Credential, Keyring, KeyringLimit, Store, Transaction};
-pub use curve::Weakness;
-pub use dnssec::Rrset;
+pub use auth::*;
+pub use curve::*;
+pub use dnssec::*;
 pub use error::{Error, ErrorKind, Result};
-pub use key::{Curve, CurveEquation, FieldKind, Key, Policy, Setting, algorithm_from_text};
+pub use key::*;
 pub use tkey::{TkeyClient, TkeyMode, TkeyRecord, TkeyRequest, TkeyServer, Transport};
 pub use wire::{Name, date::time_from_text};

@@ -23,7 +23,7 @@ readelf -d build/lib/libkeyrr.so | grep -q 'soname: \[libkeyrr\.so\.1\]' || fail
 readelf -d build/lib/libkeyrr.so | grep -q NODELETE || fail "dlclose would unmap the library"
 
 while read -r function; do
-    grep -q "$function(" ffi-tests/misuse.c || fail "$function has no test in ffi-tests/misuse.c"
+    grep -q "$function(" ffi-tests/misuse*.c || fail "$function has no test in ffi-tests/misuse*.c"
 done <"$work/header"
 
 sh ffi-tests/abi/declarations.sh >"$work/declarations"

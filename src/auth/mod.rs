@@ -1,7 +1,7 @@
 //! Who sent a message: TSIG, GSS-TSIG and SIG(0), and the keyring that they draw on.
 
 mod algorithm;
-mod clause;
+pub(crate) mod config;
 mod credential;
 pub(crate) mod gss;
 mod hmac;

@@ -2,10 +2,14 @@
 //! `make interop` builds the C programs that these tests run.
 
 mod dns;
+mod fields;
+mod files;
 mod harness;
 mod kerberos;
 mod named;
 mod openssl;
+mod plugins;
 mod redis;
 mod server;
 mod signers;
+mod validators;

@@ -1,0 +1,16 @@
+# The benchmark.
+
+.PHONY: bench
+
+# aws-lc is the archive that Cargo built, whose name has the prefix of its symbols.
+AWS_LC = $$(ls -t $(RELEASE)/build/aws-lc-sys-*/out/libaws_lc_*_crypto.a | head -n 1)
+build/bench: $(wildcard benches/*) $(TEST_SUPPORT) $(LIBRARIES)
+	@$(call need,openssl/evp.h,libssl-dev)
+	@$(call need,ldns/ldns.h,libldns-dev)
+	$(COMPILE) -DAWS_LC_PREFIX=$$(basename $(AWS_LC) crypto.a | cut -c4-) $(AWS_LC) \
+	    $$($(IN_TREE) --libs keyrr) -Wl,-rpath,'$$ORIGIN/lib' -lldns -lcrypto
+
+# `make bench ROWS=B-233` runs the rows with that in their name.
+bench: all build/bench build/variants/no-avx512/$(SONAME)
+	build/bench '$(ROWS)'
+	LD_LIBRARY_PATH=build/variants/no-avx512 build/bench '$(or $(ROWS),[avx512])'

@@ -1,0 +1,1 @@
+//! The Edwards curves of EdDSA. No DNS.

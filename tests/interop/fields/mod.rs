@@ -1,0 +1,1 @@
+//! Algorithm 4's fields against PARI/GP.

@@ -1,0 +1,1 @@
+//! Key files and the tool against other projects' tools.

@@ -1,0 +1,1 @@
+//! Stock servers and tools on the plug-ins.

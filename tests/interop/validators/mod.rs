@@ -1,0 +1,1 @@
+//! DNSSEC against other implementations, and a key in a token.
