@@ -171,3 +171,9 @@ impl Credential {
         Ok([&head, text::to_base64(&secret).as_str(), "\";\n};\n"].concat().into())
     }
 }
+
+/// The TSIG keys of a configuration file and of the files that it includes.
+#[allow(dead_code)]
+pub(crate) fn read_with_includes(path: &Path) -> Result<Vec<Credential>> {
+    Credential::from_clause_file(path)
+}
