@@ -218,6 +218,13 @@ impl Credential {
         !matches!(self.means(), Means::Sig0 { ours, theirs } if ours.is_none() || theirs.is_none())
     }
 
+    /// Whether two TSIG keys have one name, algorithm and secret.
+    #[allow(dead_code)]
+    pub(crate) fn is_same_key(&self, other: &Self) -> bool {
+        let terms = |key: &TsigKey| (key.algorithm, key.mac_len, key.secret());
+        self.name() == other.name() && self.tsig_key().map(terms) == other.tsig_key().map(terms)
+    }
+
     pub(super) fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }

@@ -3,6 +3,7 @@
 mod algorithm;
 pub(crate) mod config;
 mod credential;
+mod forward;
 pub(crate) mod gss;
 mod hmac;
 mod keyring;
@@ -12,6 +13,8 @@ mod tsig;
 
 pub(crate) use algorithm::Algorithm;
 pub use credential::Credential;
+#[allow(unused_imports)]
+pub use forward::*;
 pub(crate) use credential::Grant;
 pub(crate) use keyring::MAX_VALUE_LEN;
 pub use keyring::{Keyring, KeyringLimit, Store};

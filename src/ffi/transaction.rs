@@ -1,5 +1,7 @@
 //! The transaction handle.
 
+mod forward;
+
 use super::boundary::{self, InPlace, OutBuffer, OutHandle, borrow, borrow_mut, items, unknown};
 use super::credential::keyrr_credential;
 use super::keyring::keyrr_keyring;

@@ -3,7 +3,7 @@
 use crate::harness::{Scratch, Server, ZONE, assert_has, eventually, free_port};
 
 /// A realm with `service.keytab` for ns.example.test, and a ticket for its one user.
-fn realm(dir: &Scratch) -> Server {
+pub fn realm(dir: &Scratch) -> Server {
     let (port, path) = (free_port(), dir.path(""));
     let (address, path) = (format!("127.0.0.1:{port}"), path.display());
     let configuration = format!(

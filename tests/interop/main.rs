@@ -10,6 +10,7 @@ mod named;
 mod openssl;
 mod plugins;
 mod redis;
+mod relay;
 mod server;
 mod signers;
 mod validators;

@@ -1,0 +1,1 @@
+//! What a forwarder does to a message.

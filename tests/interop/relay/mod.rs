@@ -1,0 +1,1 @@
+//! The relay between stock clients and stock servers.
