@@ -1,10 +1,17 @@
-//! The command line: `-a 13`, `-a13`, `--curve P-256`, `--curve=P-256`, and `--` to end options.
+//! The command line, read as getopt_long reads it.
+//!
+//! A value is the next word or is attached: `-a 13`, `-a13`, `--curve P-256`, `--curve=P-256`.
+//! Short options may be bundled, so `-qfk` is `-q -f k`. Options and operands mix in any order,
+//! `-` is an operand, and so is everything after `--`.
 
 use crate::Result;
-use keyrr::{Key, Policy};
+use keyrr::Policy;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::{fmt, str::FromStr};
+
+/// The options that every command has. None takes a value.
+const COMMON_OPTIONS: [&str; 4] = ["-h", "--help", "-V", "--version"];
 
 /// A wrong command line.
 #[derive(Debug)]
@@ -22,82 +29,168 @@ pub fn usage<T>(message: impl Into<String>) -> Result<T> {
     Err(Usage(message.into()).into())
 }
 
+/// The options of one command, with their dashes. Any of them may be repeated.
+pub struct Options {
+    /// A name of two words, such as `-P sync`, takes the word after those two.
+    pub with_value: &'static [&'static str],
+    pub without_value: &'static [&'static str],
+}
+
+impl Options {
+    fn find_with_value(&self, name: &[u8]) -> Option<&'static str> {
+        self.with_value.iter().copied().find(|own| own.as_bytes() == name)
+    }
+
+    fn find_without_value(&self, name: &[u8]) -> Option<&'static str> {
+        let names = self.without_value.iter().chain(&COMMON_OPTIONS);
+        names.copied().find(|own| own.as_bytes() == name)
+    }
+}
+
+/// One use of an option. The value is empty if the option takes none.
+struct Given {
+    name: &'static str,
+    value: OsString,
+}
+
 #[derive(Default)]
 pub struct Arguments {
-    options: Vec<(&'static str, OsString)>,
+    given: Vec<Given>,
     pub operands: Vec<OsString>,
 }
 
-impl Arguments {
-    pub fn parse(
-        mut words: impl Iterator<Item = OsString>,
-        (valued, plain): (&[&'static str], &[&'static str]),
-    ) -> Result<Self> {
-        let mut arguments = Self::default();
-        while let Some(word) = words.next() {
-            let attached = |name: &'static str| {
-                let rest = word.as_bytes().strip_prefix(name.as_bytes())?;
-                let value = if name.len() == 2 { rest } else { rest.strip_prefix(b"=")? };
-                Some((name, OsStr::from_bytes(value).into()))
+struct Parser<'a> {
+    options: &'a Options,
+    words: std::vec::IntoIter<OsString>,
+    arguments: Arguments,
+}
+
+impl Parser<'_> {
+    /// Reads `--name` or `--name=value`.
+    fn long_option(&mut self, word: &[u8]) -> Result<()> {
+        let mut halves = word.splitn(2, |&octet| octet == b'=');
+        let name = halves.next().unwrap_or_default();
+        let attached = halves.next();
+        match (self.options.find_without_value(name), attached) {
+            (Some(name), None) => self.add(name, OsString::new()),
+            (Some(name), Some(_)) => return usage(format!("{name} takes no value")),
+            (None, _) => self.option_with_value(name, attached)?,
+        }
+        Ok(())
+    }
+
+    /// Reads the letters after a dash. The first one that takes a value ends the bundle.
+    fn bundle(&mut self, mut letters: &[u8]) -> Result<()> {
+        while let Some((&letter, rest)) = letters.split_first() {
+            let name = [b'-', letter];
+            let Some(name) = self.options.find_without_value(&name) else {
+                let attached = if rest.is_empty() { None } else { Some(rest) };
+                return self.option_with_value(&name, attached);
             };
-            if word == "--" {
-                arguments.operands.extend(&mut words);
-            } else if let Some(name) =
-                plain.iter().chain(&["-h", "--help"]).find(|name| word == **name)
-            {
-                arguments.options.push((name, OsString::new()));
-            } else if let Some(name) = valued.iter().find(|name| word == **name) {
-                let Some(value) = words.next() else {
-                    return usage(format!("{name} needs a value"));
-                };
-                arguments.options.push((name, value));
-            } else if let Some(option) = valued.iter().copied().find_map(attached) {
-                arguments.options.push(option);
-            } else if word.as_bytes().starts_with(b"-") {
-                return usage(format!("there is no option {word:?}"));
-            } else {
-                arguments.operands.push(word);
+            self.add(name, OsString::new());
+            letters = rest;
+        }
+        Ok(())
+    }
+
+    fn option_with_value(&mut self, name: &[u8], attached: Option<&[u8]>) -> Result<()> {
+        let Some(mut name) = self.options.find_with_value(name) else {
+            return usage(format!("there is no option {:?}", OsStr::from_bytes(name)));
+        };
+        let mut value = match attached {
+            Some(value) => OsStr::from_bytes(value).to_owned(),
+            None => self.next_value(name)?,
+        };
+        let two_words = format!("{name} {}", value.to_string_lossy().to_lowercase());
+        if let Some(longer_name) = self.options.find_with_value(two_words.as_bytes()) {
+            name = longer_name;
+            value = self.next_value(name)?;
+        }
+        self.add(name, value);
+        Ok(())
+    }
+
+    fn next_value(&mut self, name: &str) -> Result<OsString> {
+        match self.words.next() {
+            Some(value) => Ok(value),
+            None => usage(format!("{name} needs a value")),
+        }
+    }
+
+    fn add(&mut self, name: &'static str, value: OsString) {
+        self.arguments.given.push(Given { name, value });
+    }
+}
+
+impl Arguments {
+    pub fn parse(words: Vec<OsString>, options: &Options) -> Result<Self> {
+        let mut parser = Parser { options, words: words.into_iter(), arguments: Self::default() };
+        while let Some(word) = parser.words.next() {
+            match word.as_bytes() {
+                b"--" => parser.arguments.operands.extend(&mut parser.words),
+                [b'-', b'-', ..] => parser.long_option(word.as_bytes())?,
+                [b'-', letters @ ..] if !letters.is_empty() => parser.bundle(letters)?,
+                _ => parser.arguments.operands.push(word),
             }
         }
-        Ok(arguments)
+        Ok(parser.arguments)
+    }
+
+    /// The names of the options that were given, in their order.
+    pub fn names(&self) -> impl Iterator<Item = &'static str> {
+        self.given.iter().map(|given| given.name)
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.raw(name).is_some()
+        self.names().any(|own| own == name)
+    }
+
+    /// Every value of an option that may be repeated.
+    pub fn values(&self, name: &str) -> Vec<&OsStr> {
+        let uses = self.given.iter().filter(|given| given.name == name);
+        uses.map(|given| given.value.as_os_str()).collect()
+    }
+
+    /// [`Self::values`], as text.
+    pub fn texts(&self, name: &str) -> Result<Vec<&str>> {
+        self.values(name).into_iter().map(to_text).collect()
     }
 
     /// The last value of an option.
     pub fn raw(&self, name: &str) -> Option<&OsStr> {
-        self.options.iter().rfind(|(own, _)| *own == name).map(|(_, value)| &**value)
+        self.values(name).pop()
     }
 
-    pub fn texts(&self, name: &str) -> Result<Vec<&str>> {
-        let values = self.options.iter().filter(|(own, _)| *own == name);
-        values.map(|(_, value)| text(value)).collect()
-    }
-
+    /// The last value of an option, as text.
     pub fn text(&self, name: &str) -> Result<Option<&str>> {
-        self.raw(name).map(text).transpose()
+        self.raw(name).map(to_text).transpose()
     }
 
     pub fn required(&self, name: &str) -> Result<&str> {
-        self.text(name)?.map_or_else(|| usage(format!("{name} is missing")), Ok)
+        match self.text(name)? {
+            Some(text) => Ok(text),
+            None => usage(format!("{name} is missing")),
+        }
     }
 
     pub fn number<T: FromStr>(&self, name: &str) -> Result<Option<T>> {
-        let parse =
-            |text: &str| text.parse().or_else(|_| usage(format!("{name} cannot be {text:?}")));
-        self.text(name)?.map(parse).transpose()
+        let Some(text) = self.text(name)? else { return Ok(None) };
+        match text.parse() {
+            Ok(number) => Ok(Some(number)),
+            Err(_) => usage(format!("{name} cannot be {text:?}")),
+        }
     }
 
     /// The one operand, if there is any.
     pub fn operand(&self) -> Result<Option<&str>> {
         match &self.operands[..] {
+            [] => Ok(None),
+            [operand] => to_text(operand).map(Some),
             [_, second, ..] => usage(format!("{second:?} is one argument too many")),
-            operands => operands.first().map(|operand| text(operand)).transpose(),
         }
     }
 
+    /// The default policy, with `--max-field-bits` if that was given.
     pub fn policy(&self) -> Result<Policy> {
         let mut policy = Policy::new();
         if let Some(bits) = self.number("--max-field-bits")? {
@@ -107,26 +200,32 @@ impl Arguments {
     }
 
     /// The keys whose files the operands name.
-    pub fn keys(&self) -> Result<Vec<Key>> {
+    pub fn keys(&self) -> Result<Vec<keyrr::Key>> {
         if self.operands.is_empty() {
             return usage("a key file is missing");
         }
         let policy = self.policy()?;
-        self.operands.iter().map(|path| Ok(Key::from_files(&policy, path.as_ref())?)).collect()
+        self.operands
+            .iter()
+            .map(|path| Ok(keyrr::Key::from_files(&policy, path.as_ref())?))
+            .collect()
     }
 }
 
-fn text(word: &OsStr) -> Result<&str> {
-    word.to_str().map_or_else(|| usage(format!("{word:?} is not UTF-8")), Ok)
+pub fn to_text(word: &OsStr) -> Result<&str> {
+    match word.to_str() {
+        Some(text) => Ok(text),
+        None => usage(format!("{word:?} is not UTF-8")),
+    }
 }
 
 /// What `word` stands for, in any letter case.
 pub fn choose<T: Copy>(option: &str, word: &str, choices: &[(&str, T)]) -> Result<T> {
-    match choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
-        Some((_, value)) => Ok(*value),
-        None => {
-            let names: Vec<_> = choices.iter().map(|(name, _)| *name).collect();
-            usage(format!("{option} takes one of {}, not {word:?}", names.join(", ")))
+    for &(name, value) in choices {
+        if name.eq_ignore_ascii_case(word) {
+            return Ok(value);
         }
     }
+    let names: Vec<_> = choices.iter().map(|(name, _)| *name).collect();
+    usage(format!("{option} takes one of {}, not {word:?}", names.join(", ")))
 }

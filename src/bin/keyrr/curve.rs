@@ -1,6 +1,6 @@
 //! `keyrr curve`, and the file that it writes.
 
-use crate::arguments::{Arguments, usage};
+use crate::arguments::{Arguments, Options, usage};
 use crate::{Command, Result, to_hex};
 use keyrr::{Curve, CurveEquation, Policy};
 use std::{fs::File, io::Read, path::Path};
@@ -25,7 +25,10 @@ such as '2*x^5 - x + 1'.
 
 PARI/GP counts points:  echo 'ellcard(ellinit([A, B], P))' | gp -q -f -s 100M
 ",
-    options: (&["-p", "-f", "-a", "-b", "-c", "-n", "--max-field-bits"], &["--alternate"]),
+    options: Options {
+        with_value: &["-p", "-f", "-a", "-b", "-c", "-n", "--max-field-bits"],
+        without_value: &["--alternate"],
+    },
     run,
 };
 

@@ -1,6 +1,6 @@
 //! `keyrr ds`.
 
-use crate::arguments::{Arguments, choose};
+use crate::arguments::{Arguments, Options, choose};
 use crate::{Command, Result, to_hex};
 
 pub const COMMAND: Command = Command {
@@ -13,7 +13,7 @@ Prints the DS record of each key, as dnssec-dsfromkey does.
   -1, -2                 the same as -a SHA-1 and -a SHA-256
   --max-field-bits BITS  the largest algorithm 4 field to accept (default 640, at most 6400)
 ",
-    options: (&["-a", "--max-field-bits"], &["-1", "-2"]),
+    options: Options { with_value: &["-a", "--max-field-bits"], without_value: &["-1", "-2"] },
     run,
 };
 

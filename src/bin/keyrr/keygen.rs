@@ -1,6 +1,6 @@
 //! `keyrr keygen`.
 
-use crate::arguments::{Arguments, choose, usage};
+use crate::arguments::{Arguments, Options, choose, usage};
 use crate::{Command, Result, curve, now};
 use keyrr::{ErrorKind, Key, Name, Setting, algorithm_from_text, time_from_text};
 
@@ -37,8 +37,8 @@ name without its suffix.
   -G                     do not publish and activate a DNSKEY now
   -q                     accepted, since there is no progress to hide
 ",
-    options: (
-        &[
+    options: Options {
+        with_value: &[
             "-a",
             "-b",
             "--curve",
@@ -54,8 +54,8 @@ name without its suffix.
             "-I",
             "-D",
         ],
-        &["-G", "-q"],
-    ),
+        without_value: &["-G", "-q"],
+    },
     run,
 };
 

@@ -7,7 +7,7 @@ mod keygen;
 mod show;
 mod tkey;
 
-use arguments::{Arguments, Usage};
+use arguments::{Arguments, Options, Usage, usage};
 use std::io::Write;
 use std::process::ExitCode;
 use std::time::SystemTime;
@@ -16,8 +16,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 struct Command {
     help: &'static str,
-    /// The options that take a value, and those that take none.
-    options: (&'static [&'static str], &'static [&'static str]),
+    options: Options,
     /// Returns what to print.
     run: fn(&Arguments) -> Result<String>,
 }
@@ -36,6 +35,8 @@ Commands:
 The exit status is 0 for success, 1 for a failure and 2 for a wrong command line.
 ";
 
+const VERSION: &str = concat!("keyrr ", env!("CARGO_PKG_VERSION"), "\n");
+
 fn now() -> u64 {
     SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_secs())
 }
@@ -46,20 +47,24 @@ fn to_hex(octets: &[u8]) -> String {
 
 fn run() -> Result<String> {
     let mut words = std::env::args_os().skip(1);
-    let command = match words.next().unwrap_or_default().to_str().unwrap_or("?") {
+    let name = words.next().unwrap_or_default();
+    let command = match name.to_string_lossy().as_ref() {
         "keygen" => keygen::COMMAND,
         "show" => show::COMMAND,
         "ds" => ds::COMMAND,
         "curve" => curve::COMMAND,
         "tkey" => tkey::COMMAND,
         "-h" | "--help" | "help" => return Ok(HELP.into()),
-        "-V" | "--version" => return Ok(format!("keyrr {}\n", env!("CARGO_PKG_VERSION"))),
-        "" => return Err(Usage("a command is missing".into()).into()),
-        other => return Err(Usage(format!("there is no command {other:?}")).into()),
+        "-V" | "--version" => return Ok(VERSION.into()),
+        "" => return usage("a command is missing"),
+        other => return usage(format!("there is no command {other:?}")),
     };
-    let arguments = Arguments::parse(words, command.options)?;
+    let arguments = Arguments::parse(words.collect(), &command.options)?;
     if arguments.has("-h") || arguments.has("--help") {
         return Ok(command.help.into());
+    }
+    if arguments.has("-V") || arguments.has("--version") {
+        return Ok(VERSION.into());
     }
     (command.run)(&arguments)
 }

@@ -1,6 +1,7 @@
 //! `keyrr show`.
 
 use crate::Command;
+use crate::arguments::Options;
 use keyrr::Key;
 
 pub const COMMAND: Command = Command {
@@ -12,6 +13,6 @@ equation. KEY_FILE is X.key, X.private, X.pem or X. No secret is printed.
 
   --max-field-bits BITS  the largest algorithm 4 field to accept (default 640, at most 6400)
 ",
-    options: (&["--max-field-bits"], &[]),
+    options: Options { with_value: &["--max-field-bits"], without_value: &[] },
     run: |arguments| Ok(Vec::from_iter(arguments.keys()?.iter().map(Key::describe)).join("\n")),
 };

@@ -1,6 +1,6 @@
 //! `keyrr tkey`.
 
-use crate::arguments::{Arguments, usage};
+use crate::arguments::{Arguments, Options, usage};
 use crate::{Command, Result, now};
 use keyrr::{Credential, ErrorKind, Key, TkeyClient, TkeyRequest};
 use std::io::{self, Read, Write};
@@ -26,9 +26,15 @@ and nsupdate -k. The server adds its own domain to NAME, or makes up a name.
   -l SECONDS          the lifetime to ask for (default 3600)
   -d, --delete        delete the key with the whole name NAME, or else the key of -k itself
 ",
-    options: (&["-s", "-p", "-k", "-a", "-b", "-l"], &["-d", "--delete"]),
+    options: Options { with_value: &["-s", "-p", "-k", "-a", "-b", "-l"], without_value: &["-d", "--delete"] },
     run,
 };
+
+/// The first message of a TCP stream, once all of it is there.
+fn whole_message(received: &[u8]) -> Option<&[u8]> {
+    let (len, rest) = received.split_first_chunk()?;
+    rest.get(..u16::from_be_bytes(*len).into())
+}
 
 /// One message each way. The whole of it takes at most twice [`TIMEOUT`].
 fn ask(server: (&str, u16), query: &[u8]) -> io::Result<Vec<u8>> {
@@ -38,9 +44,7 @@ fn ask(server: (&str, u16), query: &[u8]) -> io::Result<Vec<u8>> {
     stream.write_all(&[&(query.len() as u16).to_be_bytes(), query].concat())?;
     let (mut received, mut chunk) = (Vec::new(), [0; 4096]);
     loop {
-        if let Some((len, rest)) = received.split_first_chunk()
-            && let Some(reply) = rest.get(..u16::from_be_bytes(*len).into())
-        {
+        if let Some(reply) = whole_message(&received) {
             return Ok(reply.to_vec());
         }
         let left = TIMEOUT.checked_sub(start.elapsed()).ok_or(io::ErrorKind::TimedOut)?;
