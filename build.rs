@@ -1,6 +1,10 @@
-//! Generates the C header into `OUT_DIR` and sets the shared library's link flags.
+//! Generates the C header into `OUT_DIR`, says whether the compiler can build the AVX-512 kernels,
+//! and sets the shared library's link flags.
 
-use std::{env, path::PathBuf};
+use std::{env, path::PathBuf, process::Command};
+
+/// Rust 1.89 is the first with the AVX-512 intrinsics.
+const FIRST_MINOR_WITH_AVX512: u32 = 89;
 
 fn var(name: &str) -> String {
     env::var(name).unwrap_or_else(|_| panic!("cargo sets {name}"))
@@ -10,12 +14,25 @@ fn main() {
     println!("cargo::rerun-if-changed=src/ffi");
     write_header();
 
+    println!("cargo::rustc-check-cfg=cfg(has_avx512_kernels)");
+    if var("CARGO_CFG_TARGET_ARCH") == "x86_64" && rustc_minor() >= FIRST_MINOR_WITH_AVX512 {
+        println!("cargo::rustc-cfg=has_avx512_kernels");
+    }
+
     if var("CARGO_CFG_TARGET_FAMILY") == "unix" && var("CARGO_CFG_TARGET_VENDOR") != "apple" {
         let major = var("CARGO_PKG_VERSION_MAJOR");
         println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,libkeyrr.so.{major}");
         // aws-lc has thread-exit destructors, whose code must stay mapped after dlclose.
         println!("cargo::rustc-cdylib-link-arg=-Wl,-z,nodelete");
     }
+}
+
+/// The 85 of "rustc 1.85.0".
+fn rustc_minor() -> u32 {
+    let output = Command::new(var("RUSTC")).arg("--version").output().expect("rustc runs");
+    let version = String::from_utf8_lossy(&output.stdout);
+    let minor = version.split('.').nth(1).and_then(|minor| minor.parse().ok());
+    minor.expect("rustc prints its version")
 }
 
 fn write_header() {

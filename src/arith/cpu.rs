@@ -26,7 +26,7 @@ impl Cpu {
                 clmul: has!("pclmulqdq") && has!("avx"),
                 adx: has!("adx") && has!("bmi2"),
                 avx2: has!("avx2"),
-                ifma: avx512 && !cfg!(feature = "no-avx512"),
+                ifma: avx512 && cfg!(has_avx512_kernels) && !cfg!(feature = "no-avx512"),
             };
         }
         Self::default()

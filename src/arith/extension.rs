@@ -24,7 +24,7 @@ pub(super) trait Polynomials: Send + Sync {
 }
 
 pub(super) fn polynomials(spec: &FieldSpec, cpu: Cpu) -> Box<dyn Polynomials> {
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(has_avx512_kernels)]
     if let Some(wide) = super::x86::octets::polynomials(spec, cpu) {
         return wide;
     }

@@ -183,7 +183,7 @@ fn a_zero_spoils_no_other_inverse() {
 }
 
 #[test]
-#[cfg(target_arch = "x86_64")]
+#[cfg(has_avx512_kernels)]
 fn vector_exponentiation_matches_bigint() {
     let (cpu, mut rng) = (Cpu::detect(), StdRng::seed_from_u64(3));
     for bits in [512, 1246, 1247, 1536, 2048, 2078, 2079, 3072, 4096, 4158] {

@@ -4,7 +4,10 @@
 
 pub(super) mod clmul;
 pub(super) mod convolve;
+#[cfg(has_avx512_kernels)]
 pub(crate) mod lanes;
 pub(super) mod montgomery;
+#[cfg(has_avx512_kernels)]
 pub(super) mod octets;
+#[cfg(has_avx512_kernels)]
 pub(crate) mod power;
