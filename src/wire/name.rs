@@ -65,7 +65,7 @@ impl Name {
     }
 
     /// Whether this is `zone` or a name below it.
-    pub(crate) fn is_within(&self, zone: &Self) -> bool {
+    pub fn is_within(&self, zone: &Self) -> bool {
         self.suffix(zone.labels().count()).eq_ignore_ascii_case(&zone.0)
     }
 
