@@ -13,9 +13,9 @@ mod tsig;
 
 pub(crate) use algorithm::Algorithm;
 pub use credential::Credential;
+pub(crate) use credential::Grant;
 #[allow(unused_imports)]
 pub use forward::*;
-pub(crate) use credential::Grant;
 pub(crate) use keyring::MAX_VALUE_LEN;
 pub use keyring::{Keyring, KeyringLimit, Store};
 pub use transaction::Transaction;

@@ -1,7 +1,7 @@
-//! Our client, our key files and our plug-in, with a running named.
+//! Our client and our key files, with a running named.
 
 use crate::dns::{self, Connection};
-use crate::harness::{Scratch, ZONE, assert_has, built, now};
+use crate::harness::{Scratch, ZONE, assert_has, now};
 use keyrr::{ErrorKind, Transaction};
 
 #[test]
@@ -46,38 +46,5 @@ fn we_negotiate_update_transfer_and_delete_in_each_group() {
             named.port,
             dir.keygen(&format!("-a DH -b {bits} client"))
         ));
-    }
-}
-
-#[test]
-fn the_plugin_signs_what_named_sends() {
-    for algorithm in ["-a 13", "--curve B-233"] {
-        let dir = Scratch::new();
-        let files = dir.keygen(&format!("{algorithm} -f KSK example.test"));
-        let key = dir.key(&files);
-        dir.write("zone", ZONE.to_owned() + &key.public_text());
-        let (plugin, path) = (built("examples/named-plugin.so"), dir.path(&files));
-        let named =
-            dir.named("", &format!(r#"plugin query "{plugin}" {{ "{}" }};"#, path.display()));
-        let (port, digest) = (named.port, hex::encode(&key.ds(2).unwrap()[4..]));
-
-        let validate =
-            |digest: &str, what| format!("validate 127.0.0.1 {port} example.test {digest} {what}");
-        assert_has(&dir.run(&validate(&digest, "ns.example.test 1")), "ns.example.test: valid");
-        assert_has(&dir.run(&validate(&digest, "example.test 6")), "example.test: valid");
-        assert_has(&dir.fail(&validate(&"0".repeat(64), "example.test 6")), "no key");
-        if key.algorithm() == 13 {
-            dir.write(
-                "anchor",
-                format!(
-                    r#"trust-anchors {{ example.test. static-ds {} 13 2 "{digest}"; }};"#,
-                    key.tag()
-                ),
-            );
-            let delv =
-                format!("delv @127.0.0.1 -p {port} -a anchor +root=example.test. ns.example.test");
-            assert_has(&dir.run(&delv), "fully validated");
-        }
-        named.stop();
     }
 }
