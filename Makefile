@@ -21,7 +21,8 @@ PLUGIN = -shared -fPIC $(STATIC) -Wl,--exclude-libs,ALL -Wl,-z,nodelete
 BIND := -DHAVE_STDATOMIC_H=1 -ldns -lisc
 
 LIBRARIES := build/lib/libkeyrr.so build/lib/libkeyrr.a build/lib/pkgconfig/keyrr.pc
-SUPPORT := $(wildcard c-examples/support/*)
+COMMON := $(wildcard c-common/*)
+SUPPORT := $(COMMON) $(wildcard c-examples/support/*)
 EXAMPLES := $(patsubst c-examples/%.c,build/examples/%,$(wildcard c-examples/*.c)) \
     build/examples/dlopen-host build/examples/dlopen-plugin.so
 

@@ -1,7 +1,7 @@
 # Tests.
 
 TESTS := $(basename $(notdir $(wildcard ffi-tests/*.c)))
-TEST_SUPPORT := $(wildcard ffi-tests/support/*) $(addprefix c-examples/support/,example.h client.c message.c program.c)
+TEST_SUPPORT := $(COMMON) $(wildcard ffi-tests/support/*)
 # A stand-in for the GSS-API library, which the tests find ahead of the system's.
 MOCK_GSS := build/tests/mock/libgssapi_krb5.so.2
 RUN_TEST := LD_LIBRARY_PATH=$(dir $(MOCK_GSS))
@@ -68,7 +68,7 @@ test-install: dist deb
 # Fails with the name of a package, unless a header of it is there.
 need = echo '\#include <$(1)>' | $(CC) -DHAVE_STDATOMIC_H=1 -E -x c - >/dev/null || { echo "install $(2)" >&2; exit 1; }
 
-build/tests/libdns-client: ffi-tests/special/libdns-client.c $(SUPPORT) $(LIBRARIES)
+build/tests/libdns-client: ffi-tests/special/libdns-client.c $(COMMON) $(LIBRARIES)
 	$(COMPILE) $(SHARED) $(BIND)
 
 INTEROP_PROGRAMS += build/examples/tkey-server-redis build/tests/libdns-client build/tests/gss-context

@@ -14,7 +14,7 @@ INSTALLED = $(call configure,$(PREFIX),$(libdir),$(INCLUDEDIR))
 REAL_NAME := libkeyrr.so.$(VERSION)
 DIST := keyrr-$(VERSION)
 DIST_FILES := .cargo Cargo.lock Cargo.toml LICENSE-APACHE LICENSE-MIT Makefile README.md \
-    SECURITY.md benches build.rs c-examples docs ffi-tests fuzz include packaging plugins rustfmt.toml \
+    SECURITY.md benches build.rs c-common c-examples docs ffi-tests fuzz include packaging plugins rustfmt.toml \
     src tests
 
 .PHONY: install uninstall dist deb

@@ -2,7 +2,7 @@
  * query with the new key. It uses keyrr for nothing.
  *
  *     libdns-client PORT SECRET_OF_THE_KEY_bootstrap DH_KEY_FILE */
-#include "../../c-examples/support/example.h"
+#include "../../c-common/common.h"
 
 #include <dns/fixedname.h>
 #include <dns/message.h>

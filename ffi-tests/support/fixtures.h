@@ -2,7 +2,7 @@
 #ifndef FIXTURES_H
 #define FIXTURES_H
 
-#include "../../c-examples/support/example.h"
+#include "../../c-common/common.h"
 #include "json.h"
 
 #define NOW UINT64_C(1800000000)

@@ -1,5 +1,5 @@
 /* Reads and writes DNS messages. */
-#include "example.h"
+#include "common.h"
 
 uint16_t get16(const message *m, size_t at) {
     return (uint16_t)(m->data[at] << 8 | m->data[at + 1]);

@@ -1,5 +1,5 @@
 /* Failing, the clock, and names from the command line. */
-#include "example.h"
+#include "common.h"
 
 #include <errno.h>
 #include <time.h>

@@ -1,5 +1,5 @@
 /* Asks a server over TCP. */
-#include "example.h"
+#include "common.h"
 
 #include <errno.h>
 #include <netdb.h>
