@@ -84,15 +84,15 @@ impl<const N: usize> Prime<N> {
         let Modulus { p, factor } = &self.modulus;
         let (mut sum, mut top) = ([0; N], false);
         for &limb in b {
-            let (low, mut carry) = a[0].carrying_mul(limb, sum[0]);
+            let (low, mut carry) = limbs::mul_add(a[0], limb, sum[0], 0);
             let m = low.wrapping_mul(*factor);
-            let (_, mut reduction_carry) = m.carrying_mul(p[0], low);
+            let (_, mut reduction_carry) = limbs::mul_add(m, p[0], low, 0);
             for j in 1..N {
                 let partial;
-                (partial, carry) = a[j].carrying_mul_add(limb, sum[j], carry);
-                (sum[j - 1], reduction_carry) = m.carrying_mul_add(p[j], partial, reduction_carry);
+                (partial, carry) = limbs::mul_add(a[j], limb, sum[j], carry);
+                (sum[j - 1], reduction_carry) = limbs::mul_add(m, p[j], partial, reduction_carry);
             }
-            (sum[N - 1], top) = carry.carrying_add(reduction_carry, top);
+            (sum[N - 1], top) = limbs::add_with_carry(carry, reduction_carry, top);
         }
         self.reduce_once(&sum, top)
     }

@@ -6,6 +6,27 @@
 use crate::arith::Cpu;
 use crate::arith::prime::Modulus;
 use std::arch::asm;
+use std::arch::x86_64::{_addcarry_u64, _subborrow_u64};
+
+/// One ADC, which every x86-64 has. Older compilers do not find it in plain arithmetic.
+#[inline(always)]
+#[allow(unused_unsafe, reason = "newer compilers know that it is safe")]
+pub(in crate::arith) fn add_with_carry(a: u64, b: u64, carry: bool) -> (u64, bool) {
+    let mut sum = 0;
+    // SAFETY: it needs no feature.
+    let carry = unsafe { _addcarry_u64(carry.into(), a, b, &mut sum) };
+    (sum, carry != 0)
+}
+
+/// One SBB, likewise.
+#[inline(always)]
+#[allow(unused_unsafe, reason = "newer compilers know that it is safe")]
+pub(in crate::arith) fn sub_with_borrow(a: u64, b: u64, borrow: bool) -> (u64, bool) {
+    let mut difference = 0;
+    // SAFETY: it needs no feature.
+    let borrow = unsafe { _subborrow_u64(borrow.into(), a, b, &mut difference) };
+    (difference, borrow != 0)
+}
 
 /// Adds rdx times the limbs at `$base` to the registers.
 macro_rules! row {
