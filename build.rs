@@ -13,6 +13,7 @@ fn var(name: &str) -> String {
 fn main() {
     println!("cargo::rerun-if-changed=src/ffi");
     write_header();
+    println!("cargo::rustc-env=AWS_LC_SYMBOL_PREFIX={}", aws_lc_symbol_prefix());
 
     println!("cargo::rustc-check-cfg=cfg(has_avx512_kernels)");
     if var("CARGO_CFG_TARGET_ARCH") == "x86_64" && rustc_minor() >= FIRST_MINOR_WITH_AVX512 {
@@ -25,6 +26,14 @@ fn main() {
         // aws-lc has thread-exit destructors, whose code must stay mapped after dlclose.
         println!("cargo::rustc-cdylib-link-arg=-Wl,-z,nodelete");
     }
+}
+
+/// aws-lc-sys puts its version before every symbol, and before the name of its library.
+fn aws_lc_symbol_prefix() -> String {
+    let is_its_name = |key: &str| key.starts_with("DEP_AWS_LC_") && key.ends_with("_LIBCRYPTO");
+    let key = env::vars_os().map(|(key, _)| key).find(|key| key.to_str().is_some_and(is_its_name));
+    let library = var(&key.expect("aws-lc-sys names its library").to_string_lossy());
+    library.strip_suffix("crypto").expect("the library is PREFIXcrypto").into()
 }
 
 /// The 85 of "rustc 1.85.0".

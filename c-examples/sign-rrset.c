@@ -27,7 +27,7 @@ int main(int argc, char **argv) {
         return 2;
     }
     keyrr_key *key;
-    uint8_t owner[KEYRR_NAME_SIZE], rrsig[2048];
+    uint8_t owner[KEYRR_NAME_SIZE], rrsig[4096];
     size_t owner_len, rrsig_len;
     must(keyrr_key_from_files(NULL, argv[1], &key));
     must(keyrr_key_owner(key, owner, sizeof owner, &owner_len));

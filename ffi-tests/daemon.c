@@ -64,7 +64,7 @@ static void *exercise(void *key) {
 }
 
 static void threads_share_a_key(void) {
-    static const uint8_t algorithms[] = {4, 8, 13, 14, 15, 16};
+    static const uint8_t algorithms[] = {4, 8, 13, 14, 15, 16, 18};
     for (size_t i = 0; i < COUNT(algorithms); i++)
         on_threads(THREADS, exercise, new_key("example", 256, algorithms[i]));
 }

@@ -12,6 +12,12 @@ static keyrr_status refuse_to_sign(void *context, const uint8_t *in, size_t in_l
     return (void)context, (void)in, (void)in_len, (void)out, (void)out_len, -1;
 }
 
+static keyrr_status refuse_in_der(void *context, const uint8_t *in, size_t in_len, uint8_t *out,
+                                  size_t cap, size_t *out_len) {
+    (void)out_len;
+    return refuse_to_sign(context, in, in_len, out, cap);
+}
+
 static void calls_without_a_status_take_null(void) {
     CHECK(keyrr_version() && keyrr_status_name(INT32_MIN) && keyrr_last_error());
     CHECK(keyrr_key_tag(NULL) == 0 && keyrr_credential_expiration(NULL) == KEYRR_UNSET);
@@ -100,6 +106,34 @@ static void signatures(void) {
                                   OPTIONAL(&len), OPTIONAL(&len)));
 }
 
+static void bare_secrets_and_digests(void) {
+    blob secret = OUTPUT(keyrr_key_to_secret, new_key("a", 256, 15));
+    blob signature = OUTPUT(keyrr_sign_digest, key, ARG(data));
+    MISUSE(keyrr_key_from_secret(BYTES(owner), 256, N(15, 8), BYTES(secret), NEW(key)));
+    MISUSE(keyrr_key_with_deterministic_nonces(P(key), NEW(key)));
+    MISUSE(keyrr_key_with_der_signer(P(key), P(refuse_in_der), NULL, NEW(key)));
+    MISUSE(keyrr_sign_digest(P(key), BYTES(data), OUT));
+    MISUSE(keyrr_verify_digest(P(key), BYTES(data), BYTES(signature)));
+}
+
+static void what_a_validator_calls(void) {
+    keyrr_rrset set = {{ARG(owner)}, 16, 1, 0, &(keyrr_bytes){ARG(data)}, 1};
+    blob rrsig = OUTPUT(keyrr_rrset_sign, key, &set, NOW, NOW);
+    blob ds = OUTPUT(keyrr_key_to_ds, key, 2);
+    keyrr_status result;
+    MISUSE(keyrr_rrset_verify_many(P(key), P(RRSET), P(&((keyrr_bytes){BYTES(rrsig)})), length(1),
+                                   TIME, P(&result)));
+    MISUSE(keyrr_key_match_ds(P(key), BYTES(ds)));
+    MISUSE(keyrr_nsec3_hash(BYTES(owner), BYTES(data), N(1, UINT16_MAX), OUT));
+
+    keyrr_key_cache *cache = MAKE(key_cache, keyrr_key_cache_new, 1 << 20);
+    blob rdata = OUTPUT(keyrr_key_to_rdata, new_key("a", 256, 13));
+    MISUSE(keyrr_key_cache_new(N(1 << 20, 0), NEW(key_cache)));
+    MISUSE(keyrr_key_cache_load(P(cache), OPTIONAL(policy), BYTES(owner), BYTES(rdata), NEW(key)));
+    MISUSE(keyrr_key_cache_get(P(cache), N(KEYRR_KEY_CACHE_KEYS, 0), P(&value)));
+    keyrr_key_cache_free(NULL);
+}
+
 int main(void) {
     owner = blob_from_name("example");
     data = blob_of("\3abc");
@@ -110,4 +144,6 @@ int main(void) {
     RUN(names_policies_and_curves);
     RUN(keys);
     RUN(signatures);
+    RUN(bare_secrets_and_digests);
+    RUN(what_a_validator_calls);
 }

@@ -1,38 +1,10 @@
 /* RRSIGs: what BIND, ldns, Knot and the RFCs signed, batches, and each way to fail. */
-#include "support/fixtures.h"
+#include "support/rrsets.h"
 
-static const uint8_t signing_algorithms[] = {4, 8, 10, 13, 14, 15, 16};
-static const keyrr_bytes address = {(const uint8_t *)"\xc0\0\2\1", 4};
-
-static keyrr_bytes view(blob b) {
-    return (keyrr_bytes){b.data, b.len};
-}
+static const uint8_t signing_algorithms[] = {4, 8, 10, 13, 14, 15, 16, 18};
 
 static uint32_t get32(const uint8_t *p) {
     return (uint32_t)p[0] << 24 | (uint32_t)p[1] << 16 | (uint32_t)p[2] << 8 | p[3];
-}
-
-static keyrr_rrset rrset_of(const json *c) {
-    keyrr_bytes *rdata = test_alloc(64 * sizeof *rdata);
-    keyrr_rrset set = {view(json_hex(c, "owner")),
-                       (uint16_t)json_number(c, "type"),
-                       (uint16_t)json_number(c, "class"),
-                       (uint32_t)json_number(c, "ttl"),
-                       rdata,
-                       0};
-    JSON_EACH(item, json_get(c, "rdata")) {
-        CHECK(set.count < 64);
-        rdata[set.count++] = view(blob_from_hex(item->text));
-    }
-    return set;
-}
-
-static keyrr_rrset a_record(const char *owner) {
-    return (keyrr_rrset){view(blob_from_name(owner)), 1, 1, 300, &address, 1};
-}
-
-static blob sign(const keyrr_key *key, const keyrr_rrset *set) {
-    return OUTPUT(keyrr_rrset_sign, key, set, NOW - 10, NOW + 10);
 }
 
 static keyrr_status expected(const json *c) {
@@ -129,7 +101,7 @@ static void batches_of_any_size_verify(void) {
     for (size_t a = 0; a < COUNT(signing_algorithms); a++) {
         keyrr_key *key = new_key("example", 256, signing_algorithms[a]),
                   *verifier = public_half(key);
-        size_t size = sign(key, sets).len, len = 1;
+        size_t size = rrsig_by(key, sets).len, len = 1;
         CHECK_OK(keyrr_rrset_sign_many(key, NULL, 0, NOW, NOW, NULL, 0, &len));
         CHECK(len == 0);
         for (size_t count = 2; count <= 16; count += 7) {
@@ -153,7 +125,7 @@ static void batches_of_any_size_verify(void) {
 static void each_failure_has_its_own_status(void) {
     keyrr_key *key = new_key("b.example", 256, 4), *host = new_key("b.example", 512, 13);
     keyrr_rrset set = a_record("a.b.example"), other = set, outside = a_record("a.bb.example");
-    blob rrsig = sign(key, &set);
+    blob rrsig = rrsig_by(key, &set);
     other.rtype = 28;
     CHECK_OK(keyrr_rrset_verify(key, &set, ARG(rrsig), NOW + 10 + (UINT64_C(1) << 32)));
     CHECK_STATUS(keyrr_rrset_verify(key, &other, ARG(rrsig), NOW), KEYRR_ERR_WRONG_TYPE);
@@ -190,10 +162,10 @@ static void each_failure_has_its_own_status(void) {
 static void a_search_stops_at_its_budget(void) {
     const keyrr_key *keys[] = {new_key("example", 256, 13), new_key("example", 256, 15)};
     keyrr_rrset set = a_record("example");
-    blob good = sign(keys[1], &set);
+    blob good = rrsig_by(keys[1], &set);
     keyrr_bytes rrsigs[10];
     for (size_t i = 0; i < COUNT(rrsigs); i++)
-        rrsigs[i] = view(i == 9 ? good : flipped(good, 8 * (good.len - 40) + i));
+        rrsigs[i] = bytes_of(i == 9 ? good : flipped(good, 8 * (good.len - 40) + i));
     size_t key, rrsig;
     CHECK_STATUS(keyrr_rrset_verify_any(NULL, keys, 2, &set, rrsigs, 10, NOW, &key, &rrsig),
                  KEYRR_ERR_LIMIT);
@@ -236,7 +208,7 @@ static keyrr_status hsm(void *inside, const uint8_t *data, size_t data_len, uint
 static void an_external_signer_is_used_and_checked(void) {
     keyrr_key *inside = new_key("example", 256, 13), *verifier = public_half(inside);
     keyrr_rrset set = a_record("example");
-    blob rrsig = sign(MAKE(key, keyrr_key_with_signer, verifier, hsm, inside), &set);
+    blob rrsig = rrsig_by(MAKE(key, keyrr_key_with_signer, verifier, hsm, inside), &set);
     CHECK_OK(keyrr_rrset_verify(verifier, &set, ARG(rrsig), NOW));
     uint8_t out[64];
     keyrr_key *wrong = MAKE(key, keyrr_key_with_signer, verifier, hsm, new_key("example", 256, 13));

@@ -161,6 +161,9 @@
 // Ed448.
 #define KEYRR_ALGORITHM_ED448 16
 
+// ML-DSA-44, which is post-quantum. Its specification is still a draft.
+#define KEYRR_ALGORITHM_MLDSA44 18
+
 // A TKEY mode: the server picks the key, and encrypts it to the client's RSA key.
 #define KEYRR_TKEY_SERVER_ASSIGNED 1
 
@@ -275,6 +278,15 @@
 // keyrr_key_to_text: lines that explain the key to a person. Their wording may change.
 #define KEYRR_KEY_TEXT_DESCRIPTION 4
 
+// keyrr_key_cache_get: how many keys it holds.
+#define KEYRR_KEY_CACHE_KEYS 1
+
+// keyrr_key_cache_get: how many have earned a lasting place, and a table if their algorithm has one.
+#define KEYRR_KEY_CACHE_BUSY_KEYS 2
+
+// keyrr_key_cache_get: the octets that count against its bound.
+#define KEYRR_KEY_CACHE_OCTETS 3
+
 // Negotiated keys in all: 65536 by default. A creator that has none is then refused.
 #define KEYRR_LIMIT_KEYS 1
 
@@ -316,6 +328,9 @@ typedef struct keyrr_curve keyrr_curve;
 // A KEY or DNSKEY record, perhaps with its private half. It never changes.
 typedef struct keyrr_key keyrr_key;
 
+// Public keys that a validator meets again and again. No call on it ever waits for another thread.
+typedef struct keyrr_key_cache keyrr_key_cache;
+
 // Configured TSIG keys, trusted SIG(0) keys and negotiated keys. It does its own locking, so calls
 // that change it take it as const, and threads may make them at any time.
 typedef struct keyrr_keyring keyrr_keyring;
@@ -343,6 +358,15 @@ typedef keyrr_status (*keyrr_sign_callback)(void *context,
                                             size_t data_len,
                                             uint8_t *signature,
                                             size_t signature_len);
+
+// Signs `data`, which is not hashed yet, with ECDSA. It writes the signature in DER to `out`, where
+// `cap` is enough for any, and its size to `*len`. Otherwise it is like keyrr_sign_callback.
+typedef keyrr_status (*keyrr_der_sign_callback)(void *context,
+                                                const uint8_t *data,
+                                                size_t data_len,
+                                                uint8_t *out,
+                                                size_t cap,
+                                                size_t *len);
 
 // Borrowed octets.
 typedef struct {
@@ -523,8 +547,18 @@ keyrr_status keyrr_key_from_text(const keyrr_policy *policy,
                                  size_t private_text_len,
                                  keyrr_key **out);
 
-// A fresh key pair of algorithm 2, 8, 10 or 13 to 16. `bits` is 0 for the default, or 2048 to 4096
-// in steps of 128 for RSA, or 768, 1024, 1536, 2048, 3072, 4096, 6144 or 8192 for DH.
+// The key pair of algorithm 13 to 16 or 18 that has this secret, as keyrr_key_to_secret writes it.
+// A scalar out of range, or a seed of the wrong size, is KEYRR_ERR_BAD_KEY.
+keyrr_status keyrr_key_from_secret(const uint8_t *owner,
+                                   size_t owner_len,
+                                   uint16_t flags,
+                                   uint8_t algorithm,
+                                   const uint8_t *secret,
+                                   size_t secret_len,
+                                   keyrr_key **out);
+
+// A fresh key pair of algorithm 2, 8, 10, 13 to 16 or 18. `bits` is 0 for the default, or 2048 to
+// 4096 in steps of 128 for RSA, or 768, 1024, 1536, 2048, 3072, 4096, 6144 or 8192 for DH.
 keyrr_status keyrr_key_generate(const uint8_t *owner,
                                 size_t owner_len,
                                 uint16_t flags,
@@ -543,12 +577,19 @@ keyrr_status keyrr_key_generate_on_curve(const uint8_t *owner,
 // size is rounded up to one that keyrr_key_generate takes.
 keyrr_status keyrr_key_generate_like(const keyrr_key *model, keyrr_key **out);
 
-// A new handle: `key` with its secret (a big-endian scalar or exponent, or an EdDSA seed), checked
-// against it. Another key's secret is KEYRR_ERR_KEY_MISMATCH.
+// A new handle: `key` with its secret (a big-endian scalar or exponent, or the seed of EdDSA or
+// ML-DSA), checked against it. Another key's secret is KEYRR_ERR_KEY_MISMATCH.
 keyrr_status keyrr_key_with_secret(const keyrr_key *key,
                                    const uint8_t *secret,
                                    size_t secret_len,
                                    keyrr_key **out);
+
+// A new handle: `key` with signatures that depend on the key and the data alone. For ECDSA they are
+// those of RFC 6979, whose hash for a bare digest is the SHA-1 or SHA-2 of that size, or failing that
+// the algorithm's. ML-DSA uses its deterministic variant, and RSA and EdDSA do not change. A key with
+// an external signer is KEYRR_ERR_UNSUPPORTED.
+keyrr_status keyrr_key_with_deterministic_nonces(const keyrr_key *key,
+                                                 keyrr_key **out);
 
 // A new handle: `key` with its signing done by `sign`, as for an HSM. Each signature is verified
 // before it is used.
@@ -556,6 +597,13 @@ keyrr_status keyrr_key_with_signer(const keyrr_key *key,
                                    keyrr_sign_callback sign,
                                    void *context,
                                    keyrr_key **out);
+
+// Like keyrr_key_with_signer, for a key of algorithm 4, 13 or 14 and a signer that answers in DER.
+// An answer that is not DER makes the signing call KEYRR_ERR_MALFORMED.
+keyrr_status keyrr_key_with_der_signer(const keyrr_key *key,
+                                       keyrr_der_sign_callback sign,
+                                       void *context,
+                                       keyrr_key **out);
 
 // Spends memory on tables for a key that will be used many times. Results do not change.
 keyrr_status keyrr_key_prepare(const keyrr_key *key);
@@ -608,6 +656,27 @@ keyrr_status keyrr_key_to_text(const keyrr_key *key,
 // appears atomically. Files of this same key are replaced; another key's are KEYRR_ERR_EXISTS.
 keyrr_status keyrr_key_to_files(const keyrr_key *key, const char *directory);
 
+// Makes a cache that holds at most `max_octets`, which is 65536 or more. A quarter of that is for
+// newcomers, and the rest for busy keys, of which an elliptic-curve one takes about 32 KB.
+keyrr_status keyrr_key_cache_new(size_t max_octets, keyrr_key_cache **out);
+
+// Gives what keyrr_key_from_rdata gives, and shares the work with earlier keys that had the same
+// algorithm and key field. Once those have checked 64 signatures they get a compact table, if the
+// cache has room. keyrr_key_prepare leaves them alone. Algorithms 2 and 4 are not cached.
+keyrr_status keyrr_key_cache_load(const keyrr_key_cache *cache,
+                                  const keyrr_policy *policy,
+                                  const uint8_t *owner,
+                                  size_t owner_len,
+                                  const uint8_t *rdata,
+                                  size_t rdata_len,
+                                  keyrr_key **out);
+
+// Reads a KEYRR_KEY_CACHE_ property. It is KEYRR_ERR_STATE while another thread is adding a key.
+keyrr_status keyrr_key_cache_get(const keyrr_key_cache *cache, uint32_t property, uint64_t *value);
+
+// Frees a cache. The keys that came from it go on working.
+void keyrr_key_cache_free(keyrr_key_cache *cache);
+
 // Hashes and signs `data` as the key's algorithm says. All signatures of a key have one size.
 keyrr_status keyrr_sign(const keyrr_key *key,
                         const uint8_t *data,
@@ -622,6 +691,23 @@ keyrr_status keyrr_verify(const keyrr_key *key,
                           size_t data_len,
                           const uint8_t *signature,
                           size_t signature_len);
+
+// Signs a digest of any size with ECDSA, which uses as many of its leading bits as the group's order
+// has. The signature is as the DNS carries it. A key that is not of algorithm 4, 13 or 14, or that
+// has an external signer, is KEYRR_ERR_UNSUPPORTED.
+keyrr_status keyrr_sign_digest(const keyrr_key *key,
+                               const uint8_t *digest,
+                               size_t digest_len,
+                               uint8_t *out,
+                               size_t cap,
+                               size_t *len);
+
+// Checks an ECDSA signature, as the DNS carries it, over a digest of any size.
+keyrr_status keyrr_verify_digest(const keyrr_key *key,
+                                 const uint8_t *digest,
+                                 size_t digest_len,
+                                 const uint8_t *signature,
+                                 size_t signature_len);
 
 // Writes RRSIG RDATA. The signer's name is the key's owner, and the RRset lies in that zone. The
 // key has the zone flag. `expiration` is less than 2^31 seconds after `inception`.
@@ -654,6 +740,16 @@ keyrr_status keyrr_rrset_verify(const keyrr_key *key,
                                 size_t rrsig_len,
                                 uint64_t now);
 
+// Sets `results[i]` to what keyrr_rrset_verify says of `rrsets[i]` and `rrsigs[i]`, and returns the
+// first failure, whose index is in the message. With a prepared key, a few hundred at a time are
+// faster than one by one. More than 2^20 are KEYRR_ERR_LIMIT, and leave `results` untouched.
+keyrr_status keyrr_rrset_verify_many(const keyrr_key *key,
+                                     const keyrr_rrset *rrsets,
+                                     const keyrr_bytes *rrsigs,
+                                     size_t count,
+                                     uint64_t now,
+                                     keyrr_status *results);
+
 // Finds a key and an RRSIG that verify, among at most 1024 of each, and writes their indices
 // unless those pointers are NULL. The status is KEYRR_ERR_LIMIT once the policy's signature checks
 // are spent, KEYRR_ERR_UNSIGNED with no RRSIG, and else that of the pair that got furthest.
@@ -666,6 +762,23 @@ keyrr_status keyrr_rrset_verify_any(const keyrr_policy *policy,
                                     uint64_t now,
                                     size_t *key_index,
                                     size_t *rrsig_index);
+
+// Checks that DS RDATA is of this key, under its owner. The failures are KEYRR_ERR_KEY_MISMATCH,
+// _UNSUPPORTED for a digest type other than 1, 2 and 4, and _MALFORMED, as for a digest of the wrong size.
+keyrr_status keyrr_key_match_ds(const keyrr_key *key,
+                                const uint8_t *ds,
+                                size_t ds_len);
+
+// Writes the 20 octets of RFC 5155's hash of a name, in any letter case. The salt has at most 255
+// octets. `iterations` is the record's field, and more than 2500 are KEYRR_ERR_LIMIT.
+keyrr_status keyrr_nsec3_hash(const uint8_t *name,
+                              size_t name_len,
+                              const uint8_t *salt,
+                              size_t salt_len,
+                              uint16_t iterations,
+                              uint8_t *out,
+                              size_t cap,
+                              size_t *len);
 
 // A TSIG key. `algorithm` is "hmac-md5", "hmac-sha1", "hmac-sha224", "hmac-sha256", "hmac-sha384"
 // or "hmac-sha512". With a suffix, as in "hmac-sha256-128", MACs are cut to that many bits.

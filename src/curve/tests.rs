@@ -2,10 +2,11 @@
 
 use super::comb::{Comb, Windows};
 use super::law::{Affine, Jacobian, Law};
+use super::prepared::{Layout, Multiplier, Sums, Table};
 use super::*;
 use crate::arith::ct::Mask;
 use crate::arith::tests::{below, spec};
-use crate::arith::{Cpu, Field, FieldUser, is_prime};
+use crate::arith::{Cpu, Field, FieldUser, is_prime, limbs};
 use num_bigint::BigUint;
 use rand::{SeedableRng, rngs::StdRng};
 
@@ -50,6 +51,57 @@ impl<F: Field> Textbook<'_, F> {
 fn plain<F: Field>(law: &Law<F>, p: Jacobian<F::El>) -> Plain {
     let Affine { x, y } = law.normalize(&[p])[0];
     (!law.is_infinity_vartime(&p)).then(|| (law.f.integer(&x), law.f.integer(&y)))
+}
+
+/// Every odd multiple of a point of prime `order`, alone and in a batch.
+fn check_secret_comb<F: Field>(
+    law: &Law<F>,
+    p: &Affine<F::El>,
+    windows: Windows,
+    order: usize,
+    expected: &dyn Fn(usize) -> Plain,
+) {
+    let comb = Comb::new(law, p, windows);
+    for k in (1..order).step_by(2) {
+        let alone = plain(law, comb.times(law, &[k as u64]));
+        assert!(alone.is_none() || alone == expected(k));
+        let batch = comb.times_each(law, &[&[k as u64][..]; comb::MIN_SHARED]);
+        assert_eq!(plain(law, batch[comb::MIN_SHARED - 1]), alone);
+    }
+}
+
+/// Every multiple from full and compact tables, and every sum of two in a batch. In a tiny group
+/// many of those meet a doubling or infinity on the way.
+fn check_public_tables<F: Field>(
+    law: &Law<F>,
+    p: &Affine<F::El>,
+    windows: Windows,
+    order: usize,
+    expected: &dyn Fn(usize) -> Plain,
+) {
+    let odd: Vec<_> = (0..order).map(|k| [if k % 2 == 1 { k } else { order - k } as u64]).collect();
+    let multipliers: Vec<_> =
+        (0..order).map(|k| Multiplier { odd: &odd[k], negated: k % 2 == 0 }).collect();
+    let full = Table::new(law, p, Layout { windows, stride: 1 });
+    for stride in 1..=3 {
+        let table = Table::new(law, p, Layout { windows, stride });
+        for (k, &multiplier) in multipliers.iter().enumerate() {
+            assert_eq!(plain(law, table.times(law, multiplier)), expected(k));
+            assert_eq!(plain(law, full.add(law, law.project(p), multiplier)), expected(k + 1));
+        }
+        let mut finished = 0;
+        for (added, &multiplier) in multipliers.iter().enumerate() {
+            let mut sums = Sums::of_multiples(law, &table, &multipliers);
+            sums.add_multiples(&full, &vec![multiplier; order]);
+            for (k, sum) in sums.points.iter().enumerate() {
+                if let Some(sum) = sum {
+                    assert_eq!(plain(law, law.project(sum)), expected(k + added));
+                    finished += 1;
+                }
+            }
+        }
+        assert!(finished > order);
+    }
 }
 
 /// Checks one curve throughout, and returns its number of points, or 0 if it is singular.
@@ -99,15 +151,9 @@ impl FieldUser for Exhaust {
             }
             let q = BigUint::from(order);
             if order > 8 && is_prime(&q) {
-                let comb = Comb::new(law, p, Windows::new(2 + order % 4 / 2, &q));
-                for k in 0..order {
-                    let sum = comb.add_vartime(law, projected, &k.into(), &q);
-                    assert_eq!(plain(law, sum), expected(k + 1));
-                    let secret = plain(law, comb.times(law, &[k as u64]));
-                    let batch = comb.times_each(law, &[&[k as u64 | 1][..]; 24]);
-                    assert!(k % 2 == 0 || plain(law, batch[23]) == secret);
-                    assert!(k % 2 == 0 || secret.is_none() || secret == expected(k));
-                }
+                let windows = Windows::new(2 + order % 4 / 2, &q);
+                check_secret_comb(law, p, windows, order, &expected);
+                check_public_tables(law, p, windows, order, &expected);
             }
         }
         points.len() + 1
@@ -169,7 +215,12 @@ fn every_back_end_multiplies_as_the_portable_one_does() {
         let limbs: Vec<_> = limbs.iter().map(Vec::as_slice).collect();
         for cpu in Cpu::all() {
             let g = Domain::trusted(parameters.clone(), cpu).unwrap().g;
-            assert_eq!(g.x_of_multiples(&limbs, q), xs);
+            let width = q.to_u64_digits().len();
+            let mut reduced = vec![0; width * limbs.len()];
+            g.x_of_multiples(&limbs, q, &mut reduced);
+            for (own, x) in reduced.chunks(width).zip(&xs) {
+                assert_eq!(limbs::to_big(own), x % q);
+            }
             let single = limbs.iter().map(|k| g.times(k, Mask::from_bit(0), q).coordinates().1);
             assert_eq!(Vec::from_iter(single), ys);
         }

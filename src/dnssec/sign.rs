@@ -1,15 +1,11 @@
 //! Makes RRSIGs.
 
-use super::rrset::{Canonical, Rrset};
-use crate::error::{Result, ensure};
+use super::group::{Group, check_batch_len};
+use super::rrset::{Canonical, Octets, Records, Rrset};
+use super::rrsig::Header;
+use crate::error::{Error, Result, ensure};
 use crate::key::Key;
 use crate::wire::{serial, sig::SigHeader};
-
-/// The most RRsets in one call.
-pub(crate) const MAX_BATCH: usize = 1 << 20;
-/// Signatures share inversions in groups of this many RRsets, or of this many octets.
-const GROUP_COUNT: usize = 256;
-const GROUP_LEN: usize = 1 << 20;
 
 impl Key {
     pub(super) fn check_zone_key(&self) -> Result<()> {
@@ -22,9 +18,10 @@ impl Key {
         Ok(SigHeader::FIXED_LEN + self.owner().as_wire().len() + self.signing_len()?)
     }
 
-    /// Whether a SIG or RRSIG says that it is by this key.
+    /// Whether a SIG says that it is by this key.
     pub(crate) fn is_named_by(&self, header: &SigHeader) -> bool {
-        (header.tag, header.algorithm) == (self.tag(), self.algorithm())
+        header.tag == self.tag()
+            && header.algorithm == self.algorithm()
             && header.signer == *self.owner()
     }
 
@@ -35,43 +32,68 @@ impl Key {
         inception: u64,
         expiration: u64,
     ) -> Result<Vec<u8>> {
-        let (rrsig_len, signature_len) = (self.rrsig_len()?, self.signature_len()?);
+        check_batch_len(rrsets.len())?;
+        let mut out = Octets::new();
+        let records = rrsets.iter().map(|rrset| Ok(rrset.into()));
+        self.sign_each(records, inception, expiration, &mut out)?;
+        Ok(out.into_vec())
+    }
+
+    /// Appends RRSIG RDATA for each RRset to `out`, and stops at the first that is refused.
+    pub(crate) fn sign_each<'a>(
+        &self,
+        rrsets: impl ExactSizeIterator<Item = Result<Records<'a>>>,
+        inception: u64,
+        expiration: u64,
+        out: &mut Octets,
+    ) -> Result<()> {
+        out.reserve_exact(rrsets.len().saturating_mul(self.rrsig_len()?));
         self.check_zone_key()?;
-        ensure!(rrsets.len() <= MAX_BATCH, Limit, "there are more than {MAX_BATCH} RRsets");
         let period = expiration.checked_sub(inception);
         let possible = period.is_some_and(|period| period <= serial::MAX_PERIOD.into());
         ensure!(possible, Argument, "the expiration is not 0 to 2^31 - 1 seconds after inception");
-        let mut header = SigHeader {
-            covered: 0,
-            algorithm: self.algorithm(),
-            labels: 0,
-            ttl: 0,
-            expiration: expiration as u32,
-            inception: inception as u32,
-            tag: self.tag(),
-            signer: self.owner().to_lowercase(),
-        };
 
-        let mut out = Vec::with_capacity(rrsets.len() * rrsig_len);
-        let (mut canonical, mut data, mut ends) = (Canonical::default(), Vec::new(), vec![0]);
-        for (i, rrset) in rrsets.iter().enumerate() {
-            let checked = rrset.check_signer(&header.signer).and_then(|()| canonical.fill(rrset));
-            checked.map_err(|cause| cause.within(format_args!("RRset {i}")))?;
-            (header.covered, header.labels, header.ttl) = (rrset.rtype, rrset.labels(), rrset.ttl);
-            canonical.write(rrset, &header, &mut data);
-            ends.push(data.len());
-            if ends.len() > GROUP_COUNT || data.len() >= GROUP_LEN || i + 1 == rrsets.len() {
-                let messages: Vec<_> =
-                    ends.windows(2).map(|pair| &data[pair[0]..pair[1]]).collect();
-                let signatures = self.sign_many(&messages)?;
-                for (message, signature) in messages.iter().zip(signatures.chunks(signature_len)) {
-                    out.extend(&message[..rrsig_len - signature_len]);
-                    out.extend(signature);
-                }
-                data.clear();
-                ends.truncate(1);
+        let mut canonical = Canonical::default();
+        let mut group = Group::default();
+        for (i, rrset) in rrsets.enumerate() {
+            let refused = |cause: Error| cause.within(format_args!("RRset {i}"));
+            let rrset = rrset.map_err(refused)?;
+            rrset.check_signer(self.owner().into()).map_err(refused)?;
+            canonical.fill(&rrset).map_err(refused)?;
+            let header = Header {
+                covered: rrset.rtype,
+                algorithm: self.algorithm(),
+                labels: rrset.labels(),
+                original_ttl: rrset.ttl,
+                expiration: expiration as u32,
+                inception: inception as u32,
+                tag: self.tag(),
+                signer: self.owner().into(),
+            };
+            group.push(&header, &rrset, &canonical);
+            if group.is_full() {
+                self.sign_group(&group, out)?;
+                group.clear();
             }
         }
-        Ok(out)
+        if !group.is_empty() {
+            self.sign_group(&group, out)?;
+        }
+        Ok(())
+    }
+
+    fn sign_group(&self, group: &Group, out: &mut Octets) -> Result<()> {
+        let signature_len = self.signature_len()?;
+        let header_len = self.rrsig_len()? - signature_len;
+        let messages = group.messages();
+        let mut signatures = Octets::new();
+        signatures.resize(signature_len * messages.len(), 0);
+        self.sign_into(&messages, &mut signatures)?;
+        for (message, signature) in messages.iter().zip(signatures.chunks(signature_len)) {
+            // What is signed starts with the RRSIG's own fields.
+            out.extend_from_slice(&message[..header_len]);
+            out.extend_from_slice(signature);
+        }
+        Ok(())
     }
 }

@@ -1,111 +1,181 @@
-//! Checks RRSIGs (RFC 4035, section 5.3).
+//! Checks RRSIGs against a given key (RFC 4035, section 5.3).
+//!
+//! An RRSIG is accepted if it passes [`Rrsig::read`], names the key, passes [`Rrsig::admit`] and
+//! has the right signature. A batch and a search take these same steps.
 
-use super::rrset::{Canonical, Rrset};
-use crate::error::{Error, ErrorKind, Result, ensure, error};
-use crate::key::{Key, Policy};
-use crate::wire::{Name, Reader, sig::SigHeader};
+use super::group::{Group, check_batch_len};
+use super::rrset::{Canonical, Octets, Records, Rrset};
+use super::rrsig::Header;
+use crate::curve::Few;
+use crate::error::{Error, Result, ensure, error};
+use crate::key::{Key, bad_signature};
+use crate::wire::Reader;
 
-/// The most keys, and the most RRSIGs, in one search.
-pub(crate) const MAX_CANDIDATES: usize = 1024;
-
-struct Rrsig<'a> {
-    header: SigHeader,
+pub(super) struct Rrsig<'a> {
+    pub(super) header: Header<'a>,
     signature: &'a [u8],
 }
 
 impl<'a> Rrsig<'a> {
     /// Reads an RRSIG, and checks that it is one for `rrset`.
-    fn read(rrset: &Rrset<'_>, rdata: &'a [u8]) -> Result<Self> {
+    pub(super) fn read(rrset: &Records<'_>, rdata: &'a [u8]) -> Result<Self> {
         let mut reader = Reader::new(rdata);
-        let header = SigHeader::read(&mut reader, |reader| {
-            Ok(Name::from_wire(reader.name("the signer's name")?)?.to_lowercase())
-        })?;
-        let SigHeader { covered, labels, .. } = header;
-        let (rtype, owner) = (rrset.rtype, rrset.owner);
+        let header = Header::read(&mut reader)?;
+        let Header { covered, labels, .. } = header;
+        let Records { owner, rtype, .. } = *rrset;
         ensure!(covered == rtype, WrongType, "the RRSIG covers type {covered} and not {rtype}");
-        let possible = usize::from(labels) <= owner.labels().count();
+        let possible = labels <= owner.label_count();
         ensure!(possible, WrongLabels, "the RRSIG has {labels} labels, more than {owner}");
         Ok(Self { header, signature: reader.rest() })
     }
 
-    /// The checks that remain before the signature's, for a key that the RRSIG names.
-    fn admit(&self, rrset: &Rrset<'_>, key: &Key, now: u64) -> Result<()> {
-        let SigHeader { signer, labels, .. } = &self.header;
-        key.check_zone_key()?;
-        rrset.check_signer(signer)?;
-        let inside = usize::from(*labels) >= signer.labels().count();
-        ensure!(inside, WrongLabels, "{labels} labels make a wildcard above the zone {signer}");
-        self.header.check_time(now)?;
-        key.signature_len().map(drop)
+    /// The error for an RRSIG that names none of the keys at hand.
+    pub(super) fn by_another_key(&self) -> Error {
+        let Header { signer, algorithm, tag, .. } = self.header;
+        error!(KeyMismatch, "the RRSIG is by another key, {signer} algorithm {algorithm} tag {tag}")
     }
 
-    fn verify(&self, rrset: &Rrset<'_>, canonical: &Canonical, key: &Key) -> Result<()> {
-        let mut data = Vec::new();
-        canonical.write(rrset, &self.header, &mut data);
+    /// The checks that remain before the signature's, for a key that the RRSIG names.
+    pub(super) fn admit(&self, rrset: &Records<'_>, key: &Key, now: u64) -> Result<()> {
+        key.check_zone_key()?;
+        rrset.check_signer(self.header.signer)?;
+        self.check_wildcard(rrset)?;
+        self.header.check_time(now)?;
+        key.signature_len()?;
+        Ok(())
+    }
+
+    /// A wildcard that the labels count points to must lie in the signer's zone.
+    fn check_wildcard(&self, rrset: &Records<'_>) -> Result<()> {
+        let Header { signer, labels, .. } = self.header;
+        // The count leaves out a leading asterisk, even at the apex of a zone named `*.example.`.
+        let is_for_apex = rrset.owner == signer && labels == rrset.labels();
+        let is_inside = labels >= signer.label_count() || is_for_apex;
+        ensure!(is_inside, WrongLabels, "{labels} labels make a wildcard above the zone {signer}");
+        Ok(())
+    }
+
+    pub(super) fn verify(
+        &self,
+        rrset: &Records<'_>,
+        canonical: &Canonical,
+        key: &Key,
+    ) -> Result<()> {
+        let mut data = Octets::new();
+        self.header.write_signed_data(rrset, canonical, &mut data);
         key.verify(&data, self.signature)
+    }
+}
+
+/// An RRset and the RDATA of an RRSIG for it.
+pub(crate) struct Signed<'a> {
+    pub(crate) rrset: Records<'a>,
+    pub(crate) rrsig: &'a [u8],
+}
+
+impl<'a> Signed<'a> {
+    /// Makes every check but the signature's, and leaves the RRset in `canonical`.
+    fn admit(&self, key: &Key, now: u64, canonical: &mut Canonical) -> Result<Rrsig<'a>> {
+        canonical.fill(&self.rrset)?;
+        let rrsig = Rrsig::read(&self.rrset, self.rrsig)?;
+        if !rrsig.header.names(key) {
+            return Err(rrsig.by_another_key());
+        }
+        rrsig.admit(&self.rrset, key, now)?;
+        key.check_signature_len(rrsig.signature)?;
+        Ok(rrsig)
+    }
+
+    pub(crate) fn verify(&self, key: &Key, now: u64) -> Result<()> {
+        let mut canonical = Canonical::default();
+        let rrsig = self.admit(key, now, &mut canonical)?;
+        rrsig.verify(&self.rrset, &canonical, key)
     }
 }
 
 impl Rrset<'_> {
     /// Checks one RRSIG's RDATA against one key.
     pub fn verify(&self, key: &Key, rrsig: &[u8], now: u64) -> Result<()> {
-        self.verify_any(&Policy::new(), &[key], &[rrsig], now).map(drop)
-    }
-
-    /// Finds a key and an RRSIG that verify, and returns their places. The error is `Limit` once
-    /// the policy's budget of signature checks is spent, or else that of the pair that got
-    /// furthest.
-    pub fn verify_any(
-        &self,
-        policy: &Policy,
-        keys: &[&Key],
-        rrsigs: &[&[u8]],
-        now: u64,
-    ) -> Result<(usize, usize)> {
-        let few = keys.len().max(rrsigs.len()) <= MAX_CANDIDATES;
-        ensure!(few, Limit, "there are more than {MAX_CANDIDATES} keys or RRSIGs");
-        let mut canonical = Canonical::default();
-        canonical.fill(self)?;
-        let (budget, mut spent) = (policy.max_signature_checks, 0);
-        let mut furthest = Furthest(None);
-        for (j, rdata) in rrsigs.iter().enumerate() {
-            let Some(rrsig) = furthest.note(0, Rrsig::read(self, rdata)) else { continue };
-            let mut named = keys
-                .iter()
-                .enumerate()
-                .filter(|(_, key)| key.is_named_by(&rrsig.header))
-                .peekable();
-            furthest.note(
-                1,
-                named.peek().ok_or_else(|| {
-                    error!(KeyMismatch, "the RRSIG is by another key, {}", rrsig.header.key())
-                }),
-            );
-            for (i, key) in named {
-                let allowed = policy.check_algorithm(key.algorithm());
-                match furthest.note(2, allowed.and_then(|()| rrsig.admit(self, key, now))) {
-                    Some(()) => spent += 1,
-                    // Only the zone flag differs among these keys.
-                    None if key.is_zone_key() => break,
-                    None => continue,
-                }
-                ensure!(spent <= budget, Limit, "no RRSIG verified in {budget} signature checks");
-                if furthest.note(3, rrsig.verify(self, &canonical, key)).is_some() {
-                    return Ok((i, j));
-                }
-            }
-        }
-        let unsigned = || Error::new(ErrorKind::Unsigned, "there is no RRSIG");
-        Err(furthest.0.map_or_else(unsigned, |(_, error)| error))
+        Signed { rrset: self.into(), rrsig }.verify(key, now)
     }
 }
 
-/// The first failure at the latest stage that any pair reached.
-struct Furthest(Option<(u8, Error)>);
+/// Admitted RRSIGs whose signatures are still to be checked.
+#[derive(Default)]
+struct Waiting<'a> {
+    group: Group,
+    signatures: Few<&'a [u8]>,
+    /// The place of each in the batch.
+    indices: Few<usize>,
+}
 
-impl Furthest {
-    fn note<T>(&mut self, stage: u8, result: Result<T>) -> Option<T> {
-        let later = self.0.as_ref().is_none_or(|(best, _)| stage > *best);
-        result.map_err(|error| later.then(|| self.0 = Some((stage, error)))).ok()
+impl<'a> Waiting<'a> {
+    fn push(
+        &mut self,
+        index: usize,
+        rrsig: &Rrsig<'a>,
+        rrset: &Records<'_>,
+        canonical: &Canonical,
+    ) {
+        self.group.push(&rrsig.header, rrset, canonical);
+        self.signatures.push(rrsig.signature);
+        self.indices.push(index);
+    }
+
+    /// Checks the signatures, reports on each, and starts afresh.
+    fn settle(&mut self, key: &Key, report: &mut impl FnMut(usize, Result<()>)) {
+        let mut verdicts = Few::from_elem(false, self.signatures.len());
+        key.verify_each(&self.group.messages(), &self.signatures, &mut verdicts);
+        for (&index, is_right) in self.indices.iter().zip(verdicts) {
+            report(index, if is_right { Ok(()) } else { Err(bad_signature()) });
+        }
+        self.group.clear();
+        self.signatures.clear();
+        self.indices.clear();
+    }
+}
+
+impl Key {
+    /// What [`Rrset::verify`] says of each RRset and the RRSIG at the same place. With a prepared
+    /// key, a few hundred at a time are faster than one by one.
+    pub fn verify_rrsets(
+        &self,
+        rrsets: &[Rrset<'_>],
+        rrsigs: &[&[u8]],
+        now: u64,
+    ) -> Result<Vec<Result<()>>> {
+        check_batch_len(rrsets.len())?;
+        ensure!(rrsets.len() == rrsigs.len(), Argument, "there is not one RRSIG for each RRset");
+        let pairs = rrsets.iter().zip(rrsigs);
+        let batch = pairs.map(|(rrset, rrsig)| Ok(Signed { rrset: rrset.into(), rrsig }));
+        let mut verdicts = vec![Ok(()); rrsets.len()];
+        self.verify_batch(batch, now, |index, verdict| verdicts[index] = verdict);
+        Ok(verdicts)
+    }
+
+    /// Calls `report` once for each item, in any order, with its place and its verdict.
+    pub(crate) fn verify_batch<'a>(
+        &self,
+        batch: impl Iterator<Item = Result<Signed<'a>>>,
+        now: u64,
+        mut report: impl FnMut(usize, Result<()>),
+    ) {
+        let mut canonical = Canonical::default();
+        let mut waiting = Waiting::default();
+        for (index, item) in batch.enumerate() {
+            match item {
+                Ok(signed) => match signed.admit(self, now, &mut canonical) {
+                    Ok(rrsig) => waiting.push(index, &rrsig, &signed.rrset, &canonical),
+                    Err(refusal) => report(index, Err(refusal)),
+                },
+                Err(unreadable) => report(index, Err(unreadable)),
+            }
+            if waiting.group.is_full() {
+                waiting.settle(self, &mut report);
+            }
+        }
+        if !waiting.group.is_empty() {
+            waiting.settle(self, &mut report);
+        }
     }
 }

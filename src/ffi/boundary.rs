@@ -5,7 +5,7 @@
 
 use super::status::guard;
 use crate::error::{Error, Result, ensure, error};
-use crate::wire::Name;
+use crate::wire::{Name, Reader, canonical::NameRef};
 use std::ffi::{CStr, OsStr, c_char, c_void};
 use std::os::unix::ffi::OsStrExt;
 use std::{mem::MaybeUninit, path::Path, ptr, slice};
@@ -47,6 +47,27 @@ pub(super) unsafe fn items<'a, T>(pointer: *const T, len: usize, what: &str) -> 
     Ok(unsafe { slice::from_raw_parts(pointer, len) })
 }
 
+/// `len` output items, which may be uninitialised. NULL and 0 is the empty slice.
+pub(super) unsafe fn slots<'a, T>(
+    pointer: *mut T,
+    len: usize,
+    what: &str,
+) -> Result<&'a mut [MaybeUninit<T>]> {
+    if len == 0 {
+        return Ok(&mut []);
+    }
+    check_extent(pointer, len, what)?;
+    // SAFETY: the module's contract, and the extent is one that a slice may have.
+    Ok(unsafe { slice::from_raw_parts_mut(pointer.cast(), len) })
+}
+
+/// Copies `data` to the start of `out`.
+fn copy_to(out: &mut [MaybeUninit<u8>], data: &[u8]) {
+    for (slot, &octet) in out[..data.len()].iter_mut().zip(data) {
+        slot.write(octet);
+    }
+}
+
 /// A NUL-terminated string, without the NUL.
 pub(super) unsafe fn string<'a>(pointer: *const c_char, what: &str) -> Result<&'a [u8]> {
     ensure!(!pointer.is_null(), Argument, "`{what}` is NULL");
@@ -57,7 +78,7 @@ pub(super) unsafe fn string<'a>(pointer: *const c_char, what: &str) -> Result<&'
 pub(super) unsafe fn text<'a>(pointer: *const c_char, what: &str) -> Result<&'a str> {
     // SAFETY: the module's contract.
     let octets = unsafe { string(pointer, what) }?;
-    str::from_utf8(octets).map_err(|_| error!(Malformed, "`{what}` is not UTF-8"))
+    std::str::from_utf8(octets).map_err(|_| error!(Malformed, "`{what}` is not UTF-8"))
 }
 
 pub(super) unsafe fn optional_text<'a>(
@@ -102,12 +123,25 @@ impl Context {
     }
 }
 
-/// A domain name in wire format.
-pub(super) unsafe fn name(pointer: *const u8, len: usize, what: &str) -> Result<Name> {
+/// A domain name in wire format, where it lies.
+pub(super) unsafe fn name_ref<'a>(
+    pointer: *const u8,
+    len: usize,
+    what: &str,
+) -> Result<NameRef<'a>> {
     ensure!(!pointer.is_null(), Argument, "`{what}` is NULL");
+    let in_parameter = |cause: Error| cause.within(format_args!("`{what}`"));
     // SAFETY: the module's contract.
-    Name::from_wire(unsafe { items(pointer, len, what) }?)
-        .map_err(|cause| cause.within(format_args!("`{what}`")))
+    let mut reader = Reader::new(unsafe { items(pointer, len, what) }?);
+    let name = NameRef::read(&mut reader, "the name").map_err(in_parameter)?;
+    reader.finish("the name").map_err(in_parameter)?;
+    Ok(name)
+}
+
+/// A copy of a domain name in wire format.
+pub(super) unsafe fn name(pointer: *const u8, len: usize, what: &str) -> Result<Name> {
+    // SAFETY: the module's contract.
+    Name::from_wire(unsafe { name_ref(pointer, len, what) }?.as_wire())
 }
 
 /// Where a new handle goes. Make this first, so that every failure leaves the handle NULL.
@@ -146,12 +180,8 @@ impl<'a> OutBuffer<'a> {
     pub(super) unsafe fn new(out: *mut u8, cap: usize, len: *mut usize) -> Result<Self> {
         // SAFETY: the module's contract.
         let len = unsafe { slot(len, "len") }?.write(0);
-        if cap == 0 {
-            return Ok(Self { out: &mut [], len });
-        }
-        check_extent(out, cap, "out")?;
-        // SAFETY: the module's contract, and the extent is one that a slice may have.
-        let out = unsafe { slice::from_raw_parts_mut(out.cast(), cap) };
+        // SAFETY: the module's contract.
+        let out = unsafe { slots(out, cap, "out") }?;
         Ok(Self { out, len })
     }
 
@@ -167,7 +197,7 @@ impl<'a> OutBuffer<'a> {
 
     pub(super) fn write(mut self, data: &[u8]) -> Result<()> {
         self.reserve(data.len())?;
-        self.out[..data.len()].write_copy_of_slice(data);
+        copy_to(self.out, data);
         *self.len = data.len();
         Ok(())
     }
@@ -199,8 +229,9 @@ impl InPlace<'_> {
     }
 
     fn message(&mut self) -> &mut [u8] {
-        // SAFETY: the header says that this many octets are the message.
-        unsafe { self.buffer.out[..self.len].assume_init_mut() }
+        // SAFETY: the header says that this many octets are the message, and `new` saw that they
+        // are within the buffer.
+        unsafe { slice::from_raw_parts_mut(self.buffer.out.as_mut_ptr().cast(), self.len) }
     }
 
     /// Appends what `make` returns, which is at most `room` octets.
@@ -211,7 +242,7 @@ impl InPlace<'_> {
     ) -> Result<()> {
         self.buffer.reserve(self.len + room)?;
         let tail = make(self.message())?;
-        self.buffer.out[self.len..][..tail.len()].write_copy_of_slice(tail);
+        copy_to(&mut self.buffer.out[self.len..], tail);
         *self.buffer.len = self.len + tail.len();
         Ok(())
     }

@@ -1,11 +1,9 @@
 //! The key handle, and the ways to get one.
 
-use super::boundary::Context;
-use super::boundary::{self, OutHandle, borrow, items};
+use super::boundary::{self, Context, OutHandle, borrow, items};
 use super::curve::keyrr_curve;
 use super::policy::{keyrr_policy, policy_or_default};
-use super::status::callback_result;
-use super::status::{guard, keyrr_status};
+use super::status::{callback_result, guard, keyrr_status};
 use crate::error::error;
 use crate::key::Key;
 use std::ffi::{c_char, c_void};
@@ -25,6 +23,19 @@ pub type keyrr_sign_callback = Option<
     ) -> keyrr_status,
 >;
 
+/// Signs `data`, which is not hashed yet, with ECDSA. It writes the signature in DER to `out`, where
+/// `cap` is enough for any, and its size to `*len`. Otherwise it is like keyrr_sign_callback.
+pub type keyrr_der_sign_callback = Option<
+    unsafe extern "C" fn(
+        context: *mut c_void,
+        data: *const u8,
+        data_len: usize,
+        out: *mut u8,
+        cap: usize,
+        len: *mut usize,
+    ) -> keyrr_status,
+>;
+
 /// Reads and checks KEY or DNSKEY RDATA. A key of an unknown algorithm loads, for its tag and DS.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn keyrr_key_from_rdata(
@@ -37,15 +48,13 @@ pub unsafe extern "C" fn keyrr_key_from_rdata(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (out, policy, owner, rdata) = unsafe {
-            (
-                OutHandle::cleared(out)?,
-                policy_or_default(policy),
-                boundary::name(owner, owner_len, "owner")?,
-                items(rdata, rdata_len, "rdata")?,
-            )
-        };
-        out.give(keyrr_key(Key::from_rdata(policy, &owner, rdata)?))
+        unsafe {
+            let out = OutHandle::cleared(out)?;
+            let policy = policy_or_default(policy);
+            let owner = boundary::name(owner, owner_len, "owner")?;
+            let rdata = items(rdata, rdata_len, "rdata")?;
+            out.give(keyrr_key(Key::from_rdata(policy, &owner, rdata)?))
+        }
     })
 }
 
@@ -63,15 +72,13 @@ pub unsafe extern "C" fn keyrr_key_from_field(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (out, policy, owner, field) = unsafe {
-            (
-                OutHandle::cleared(out)?,
-                policy_or_default(policy),
-                boundary::name(owner, owner_len, "owner")?,
-                items(field, field_len, "field")?,
-            )
-        };
-        out.give(keyrr_key(Key::from_field(policy, &owner, flags, algorithm, field)?))
+        unsafe {
+            let out = OutHandle::cleared(out)?;
+            let policy = policy_or_default(policy);
+            let owner = boundary::name(owner, owner_len, "owner")?;
+            let field = items(field, field_len, "field")?;
+            out.give(keyrr_key(Key::from_field(policy, &owner, flags, algorithm, field)?))
+        }
     })
 }
 
@@ -85,10 +92,12 @@ pub unsafe extern "C" fn keyrr_key_from_files(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (out, policy, path) = unsafe {
-            (OutHandle::cleared(out)?, policy_or_default(policy), boundary::path(path, "path")?)
-        };
-        out.give(keyrr_key(Key::from_files(policy, path)?))
+        unsafe {
+            let out = OutHandle::cleared(out)?;
+            let policy = policy_or_default(policy);
+            let path = boundary::path(path, "path")?;
+            out.give(keyrr_key(Key::from_files(policy, path)?))
+        }
     })
 }
 
@@ -104,21 +113,42 @@ pub unsafe extern "C" fn keyrr_key_from_text(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (out, policy, public_text, private_text) = unsafe {
-            (
-                OutHandle::cleared(out)?,
-                policy_or_default(policy),
-                items(public_text.cast::<u8>(), public_text_len, "public_text")?,
-                items(private_text.cast::<u8>(), private_text_len, "private_text")?,
-            )
-        };
-        let private_text = Some(private_text).filter(|text| !text.is_empty());
-        out.give(keyrr_key(Key::from_text(policy, public_text, private_text)?))
+        unsafe {
+            let out = OutHandle::cleared(out)?;
+            let policy = policy_or_default(policy);
+            let public_text = items(public_text.cast::<u8>(), public_text_len, "public_text")?;
+            let private_text = items(private_text.cast::<u8>(), private_text_len, "private_text")?;
+            let private_text = Some(private_text).filter(|text| !text.is_empty());
+            out.give(keyrr_key(Key::from_text(policy, public_text, private_text)?))
+        }
     })
 }
 
-/// A fresh key pair of algorithm 2, 8, 10 or 13 to 16. `bits` is 0 for the default, or 2048 to 4096
-/// in steps of 128 for RSA, or 768, 1024, 1536, 2048, 3072, 4096, 6144 or 8192 for DH.
+/// The key pair of algorithm 13 to 16 or 18 that has this secret, as keyrr_key_to_secret writes it.
+/// A scalar out of range, or a seed of the wrong size, is KEYRR_ERR_BAD_KEY.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn keyrr_key_from_secret(
+    owner: *const u8,
+    owner_len: usize,
+    flags: u16,
+    algorithm: u8,
+    secret: *const u8,
+    secret_len: usize,
+    out: *mut *mut keyrr_key,
+) -> keyrr_status {
+    guard(|| {
+        // SAFETY: the header's rules.
+        unsafe {
+            let out = OutHandle::cleared(out)?;
+            let owner = boundary::name(owner, owner_len, "owner")?;
+            let secret = items(secret, secret_len, "secret")?;
+            out.give(keyrr_key(Key::from_secret(&owner, flags, algorithm, secret)?))
+        }
+    })
+}
+
+/// A fresh key pair of algorithm 2, 8, 10, 13 to 16 or 18. `bits` is 0 for the default, or 2048 to
+/// 4096 in steps of 128 for RSA, or 768, 1024, 1536, 2048, 3072, 4096, 6144 or 8192 for DH.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn keyrr_key_generate(
     owner: *const u8,
@@ -130,9 +160,11 @@ pub unsafe extern "C" fn keyrr_key_generate(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (out, owner) =
-            unsafe { (OutHandle::cleared(out)?, boundary::name(owner, owner_len, "owner")?) };
-        out.give(keyrr_key(Key::generate(&owner, flags, algorithm, bits)?))
+        unsafe {
+            let out = OutHandle::cleared(out)?;
+            let owner = boundary::name(owner, owner_len, "owner")?;
+            out.give(keyrr_key(Key::generate(&owner, flags, algorithm, bits)?))
+        }
     })
 }
 
@@ -147,14 +179,12 @@ pub unsafe extern "C" fn keyrr_key_generate_on_curve(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (out, owner, curve) = unsafe {
-            (
-                OutHandle::cleared(out)?,
-                boundary::name(owner, owner_len, "owner")?,
-                &borrow(curve, "curve")?.0,
-            )
-        };
-        out.give(keyrr_key(Key::generate_on_curve(&owner, flags, curve)?))
+        unsafe {
+            let out = OutHandle::cleared(out)?;
+            let owner = boundary::name(owner, owner_len, "owner")?;
+            let curve = &borrow(curve, "curve")?.0;
+            out.give(keyrr_key(Key::generate_on_curve(&owner, flags, curve)?))
+        }
     })
 }
 
@@ -167,13 +197,16 @@ pub unsafe extern "C" fn keyrr_key_generate_like(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (out, model) = unsafe { (OutHandle::cleared(out)?, &borrow(model, "model")?.0) };
-        out.give(keyrr_key(model.generate_like()?))
+        unsafe {
+            let out = OutHandle::cleared(out)?;
+            let model = &borrow(model, "model")?.0;
+            out.give(keyrr_key(model.generate_like()?))
+        }
     })
 }
 
-/// A new handle: `key` with its secret (a big-endian scalar or exponent, or an EdDSA seed), checked
-/// against it. Another key's secret is KEYRR_ERR_KEY_MISMATCH.
+/// A new handle: `key` with its secret (a big-endian scalar or exponent, or the seed of EdDSA or
+/// ML-DSA), checked against it. Another key's secret is KEYRR_ERR_KEY_MISMATCH.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn keyrr_key_with_secret(
     key: *const keyrr_key,
@@ -183,10 +216,31 @@ pub unsafe extern "C" fn keyrr_key_with_secret(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (out, key, secret) = unsafe {
-            (OutHandle::cleared(out)?, &borrow(key, "key")?.0, items(secret, secret_len, "secret")?)
-        };
-        out.give(keyrr_key(key.with_secret(secret)?))
+        unsafe {
+            let out = OutHandle::cleared(out)?;
+            let key = &borrow(key, "key")?.0;
+            let secret = items(secret, secret_len, "secret")?;
+            out.give(keyrr_key(key.with_secret(secret)?))
+        }
+    })
+}
+
+/// A new handle: `key` with signatures that depend on the key and the data alone. For ECDSA they are
+/// those of RFC 6979, whose hash for a bare digest is the SHA-1 or SHA-2 of that size, or failing that
+/// the algorithm's. ML-DSA uses its deterministic variant, and RSA and EdDSA do not change. A key with
+/// an external signer is KEYRR_ERR_UNSUPPORTED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn keyrr_key_with_deterministic_nonces(
+    key: *const keyrr_key,
+    out: *mut *mut keyrr_key,
+) -> keyrr_status {
+    guard(|| {
+        // SAFETY: the header's rules.
+        unsafe {
+            let out = OutHandle::cleared(out)?;
+            let key = &borrow(key, "key")?.0;
+            out.give(keyrr_key(key.with_deterministic_nonces()?))
+        }
     })
 }
 
@@ -201,23 +255,48 @@ pub unsafe extern "C" fn keyrr_key_with_signer(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (out, key) = unsafe { (OutHandle::cleared(out)?, &borrow(key, "key")?.0) };
-        let sign = sign.ok_or_else(|| error!(Argument, "`sign` is NULL"))?;
-        let context = Context::new(context);
-        let signer = move |data: &[u8], signature: &mut [u8]| {
-            // SAFETY: the pointers and lengths are those of slices.
-            let status = unsafe {
-                sign(
-                    context.get(),
-                    data.as_ptr(),
-                    data.len(),
-                    signature.as_mut_ptr(),
-                    signature.len(),
-                )
+        unsafe {
+            let out = OutHandle::cleared(out)?;
+            let key = &borrow(key, "key")?.0;
+            let sign = sign.ok_or_else(|| error!(Argument, "`sign` is NULL"))?;
+            let context = Context::new(context);
+            let signer = move |data: &[u8], signature: &mut [u8]| {
+                let len = signature.len();
+                let status =
+                    sign(context.get(), data.as_ptr(), data.len(), signature.as_mut_ptr(), len);
+                callback_result(status, "the external signer")
             };
-            callback_result(status, "the external signer")
-        };
-        out.give(keyrr_key(key.with_signer(signer)?))
+            out.give(keyrr_key(key.with_signer(signer)?))
+        }
+    })
+}
+
+/// Like keyrr_key_with_signer, for a key of algorithm 4, 13 or 14 and a signer that answers in DER.
+/// An answer that is not DER makes the signing call KEYRR_ERR_MALFORMED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn keyrr_key_with_der_signer(
+    key: *const keyrr_key,
+    sign: keyrr_der_sign_callback,
+    context: *mut c_void,
+    out: *mut *mut keyrr_key,
+) -> keyrr_status {
+    guard(|| {
+        // SAFETY: the header's rules.
+        unsafe {
+            let out = OutHandle::cleared(out)?;
+            let key = &borrow(key, "key")?.0;
+            let sign = sign.ok_or_else(|| error!(Argument, "`sign` is NULL"))?;
+            let context = Context::new(context);
+            let signer = move |data: &[u8], der: &mut [u8]| {
+                let cap = der.len();
+                let mut len = 0;
+                let status =
+                    sign(context.get(), data.as_ptr(), data.len(), der.as_mut_ptr(), cap, &mut len);
+                callback_result(status, "the external signer")?;
+                Ok(len)
+            };
+            out.give(keyrr_key(key.with_der_signer(signer)?))
+        }
     })
 }
 

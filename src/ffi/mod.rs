@@ -19,6 +19,8 @@ mod key;
 
 mod key_contents;
 
+mod key_cache;
+
 mod signature;
 
 mod rrset;

@@ -25,6 +25,8 @@ pub const KEYRR_ALGORITHM_ECDSAP384SHA384: u8 = 14;
 pub const KEYRR_ALGORITHM_ED25519: u8 = 15;
 /// Ed448.
 pub const KEYRR_ALGORITHM_ED448: u8 = 16;
+/// ML-DSA-44, which is post-quantum. Its specification is still a draft.
+pub const KEYRR_ALGORITHM_MLDSA44: u8 = 18;
 
 /// A TKEY mode: the server picks the key, and encrypts it to the client's RSA key.
 pub const KEYRR_TKEY_SERVER_ASSIGNED: u16 = 1;

@@ -1,13 +1,13 @@
-//! RRsets and their RRSIGs.
+//! RRsets and their RRSIGs, DS records and the hash of NSEC3.
 
-use super::boundary::{self, OutBuffer, borrow, items, slot};
+use super::boundary::{self, OutBuffer, borrow, items, slots};
 use super::key::keyrr_key;
 use super::policy::{keyrr_policy, policy_or_default};
-use super::status::{guard, keyrr_status};
-use crate::dnssec::{MAX_BATCH, MAX_CANDIDATES, MAX_RECORDS, Rrset};
-use crate::error::{Result, ensure};
-use crate::wire::Name;
-use std::ops::Range;
+use super::status::{KEYRR_ERR_ARGUMENT, guard, keyrr_status};
+use crate::dnssec::{MAX_RECORDS, Octets, Records, Signed, check_batch_len, check_candidate_count};
+use crate::error::{Error, Result, ensure};
+use smallvec::SmallVec;
+use std::mem::MaybeUninit;
 
 /// Borrowed octets.
 #[repr(C)]
@@ -40,41 +40,49 @@ impl keyrr_bytes {
     }
 }
 
-/// What [`Rrset`]s borrow from.
-struct Views<'a> {
-    sets: Vec<(&'a keyrr_rrset, Name, Range<usize>)>,
-    rdata: Vec<&'a [u8]>,
-}
-
-impl<'a> Views<'a> {
-    /// Sound when the structs are what the header asks for.
-    unsafe fn new(rrsets: *const keyrr_rrset, count: usize) -> Result<Self> {
-        ensure!(count <= MAX_BATCH, Limit, "there are more than {MAX_BATCH} RRsets");
+impl keyrr_rrset {
+    /// Sound when the fields are what the header asks for.
+    unsafe fn get<'a>(&self) -> Result<Records<'a>> {
+        ensure!(self.count <= MAX_RECORDS, Limit, "an RRset has more than {MAX_RECORDS} records");
+        let mut rdata = SmallVec::new();
         // SAFETY: the caller's promise.
         unsafe {
-            let rrsets = items(rrsets, count, "rrset")?;
-            let mut views =
-                Self { sets: Vec::with_capacity(count), rdata: Vec::with_capacity(count) };
-            for set in rrsets {
-                let few = set.count <= MAX_RECORDS;
-                ensure!(few, Limit, "an RRset has more than {MAX_RECORDS} records");
-                let start = views.rdata.len();
-                for rdata in items(set.rdata, set.count, "rdata")? {
-                    views.rdata.push(rdata.get("rdata")?);
-                }
-                let owner = boundary::name(set.owner.data, set.owner.len, "owner")?;
-                views.sets.push((set, owner, start..views.rdata.len()));
+            for record in items(self.rdata, self.count, "rdata")? {
+                rdata.push(record.get("rdata")?);
             }
-            Ok(views)
+            let owner = boundary::name_ref(self.owner.data, self.owner.len, "owner")?;
+            Ok(Records { owner, rtype: self.rtype, class: self.rclass, ttl: self.ttl, rdata })
         }
     }
+}
 
-    fn rrsets(&self) -> Vec<Rrset<'_>> {
-        let views = self.sets.iter().map(|(set, owner, range)| {
-            let (rtype, class, ttl) = (set.rtype, set.rclass, set.ttl);
-            Rrset { owner, rtype, class, ttl, rdata: &self.rdata[range.clone()] }
-        });
-        views.collect()
+/// The statuses of a batch, and the failure that comes first in it.
+struct Results<'a> {
+    statuses: &'a mut [MaybeUninit<keyrr_status>],
+    first_failure: Option<(usize, Error)>,
+}
+
+impl<'a> Results<'a> {
+    /// Every status is a failure until its RRset has been checked.
+    fn new(statuses: &'a mut [MaybeUninit<keyrr_status>]) -> Self {
+        statuses.fill(MaybeUninit::new(KEYRR_ERR_ARGUMENT));
+        Self { statuses, first_failure: None }
+    }
+
+    fn set(&mut self, index: usize, verdict: Result<()>) {
+        if let Err(failure) = &verdict {
+            if self.first_failure.as_ref().is_none_or(|(first, _)| index < *first) {
+                self.first_failure = Some((index, failure.clone()));
+            }
+        }
+        self.statuses[index].write(guard(|| verdict));
+    }
+
+    fn finish(self) -> Result<()> {
+        match self.first_failure {
+            Some((index, failure)) => Err(failure.within(format_args!("RRset {index}"))),
+            None => Ok(()),
+        }
     }
 }
 
@@ -109,11 +117,21 @@ pub unsafe extern "C" fn keyrr_rrset_sign_many(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (mut out, key, views) = unsafe {
-            (OutBuffer::new(out, cap, len)?, &borrow(key, "key")?.0, Views::new(rrsets, count)?)
-        };
-        out.reserve(count * key.rrsig_len()?)?;
-        out.write(&key.sign_rrsets(&views.rrsets(), inception, expiration)?)
+        unsafe {
+            let mut out = OutBuffer::new(out, cap, len)?;
+            let key = &borrow(key, "key")?.0;
+            check_batch_len(count)?;
+            let rrsets = items(rrsets, count, "rrset")?;
+            out.reserve(count.saturating_mul(key.rrsig_len()?))?;
+            let mut rrsigs = Octets::new();
+            key.sign_each(
+                rrsets.iter().map(|rrset| rrset.get()),
+                inception,
+                expiration,
+                &mut rrsigs,
+            )?;
+            out.write(&rrsigs)
+        }
     })
 }
 
@@ -131,10 +149,41 @@ pub unsafe extern "C" fn keyrr_rrset_verify(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (key, views, rrsig) = unsafe {
-            (&borrow(key, "key")?.0, Views::new(rrset, 1)?, items(rrsig, rrsig_len, "rrsig")?)
-        };
-        views.rrsets()[0].verify(key, rrsig, now)
+        unsafe {
+            let key = &borrow(key, "key")?.0;
+            let rrset = borrow(rrset, "rrset")?.get()?;
+            let rrsig = items(rrsig, rrsig_len, "rrsig")?;
+            Signed { rrset, rrsig }.verify(key, now)
+        }
+    })
+}
+
+/// Sets `results[i]` to what keyrr_rrset_verify says of `rrsets[i]` and `rrsigs[i]`, and returns the
+/// first failure, whose index is in the message. With a prepared key, a few hundred at a time are
+/// faster than one by one. More than 2^20 are KEYRR_ERR_LIMIT, and leave `results` untouched.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn keyrr_rrset_verify_many(
+    key: *const keyrr_key,
+    rrsets: *const keyrr_rrset,
+    rrsigs: *const keyrr_bytes,
+    count: usize,
+    now: u64,
+    results: *mut keyrr_status,
+) -> keyrr_status {
+    guard(|| {
+        // SAFETY: the header's rules.
+        unsafe {
+            check_batch_len(count)?;
+            let mut results = Results::new(slots(results, count, "results")?);
+            let key = &borrow(key, "key")?.0;
+            let rrsets = items(rrsets, count, "rrsets")?;
+            let rrsigs = items(rrsigs, count, "rrsigs")?;
+            let batch = rrsets.iter().zip(rrsigs).map(|(rrset, rrsig)| {
+                Ok(Signed { rrset: rrset.get()?, rrsig: rrsig.get("rrsig")? })
+            });
+            key.verify_batch(batch, now, |index, verdict| results.set(index, verdict));
+            results.finish()
+        }
     })
 }
 
@@ -154,21 +203,69 @@ pub unsafe extern "C" fn keyrr_rrset_verify_any(
     rrsig_index: *mut usize,
 ) -> keyrr_status {
     guard(|| {
-        let few = key_count.max(rrsig_count) <= MAX_CANDIDATES;
-        ensure!(few, Limit, "there are more than {MAX_CANDIDATES} keys or RRSIGs");
         // SAFETY: the header's rules.
         unsafe {
-            let keys =
-                items(keys, key_count, "keys")?.iter().map(|&key| Ok(&borrow(key, "keys")?.0));
-            let rrsigs = items(rrsigs, rrsig_count, "rrsigs")?.iter().map(|own| own.get("rrsigs"));
-            let (keys, rrsigs) =
-                (keys.collect::<Result<Vec<_>>>()?, rrsigs.collect::<Result<Vec<_>>>()?);
-            let (policy, views) = (policy_or_default(policy), Views::new(rrset, 1)?);
-            let (i, j) = views.rrsets()[0].verify_any(policy, &keys, &rrsigs, now)?;
-            for (out, index) in [(key_index, i), (rrsig_index, j)] {
-                slot(out, "").map(|out| out.write(index)).ok();
+            check_candidate_count(key_count)?;
+            check_candidate_count(rrsig_count)?;
+            let mut key_list = SmallVec::<[_; 32]>::new();
+            for &key in items(keys, key_count, "keys")? {
+                key_list.push(&borrow(key, "keys")?.0);
             }
+            let mut rrsig_list = SmallVec::<[_; 32]>::new();
+            for rrsig in items(rrsigs, rrsig_count, "rrsigs")? {
+                rrsig_list.push(rrsig.get("rrsigs")?);
+            }
+            let rrset = borrow(rrset, "rrset")?.get()?;
+
+            let found = rrset.search(policy_or_default(policy), &key_list, &rrsig_list, now)?;
+            if !key_index.is_null() {
+                key_index.write(found.key);
+            }
+            if !rrsig_index.is_null() {
+                rrsig_index.write(found.rrsig);
+            }
+            Ok(())
         }
-        Ok(())
+    })
+}
+
+/// Checks that DS RDATA is of this key, under its owner. The failures are KEYRR_ERR_KEY_MISMATCH,
+/// _UNSUPPORTED for a digest type other than 1, 2 and 4, and _MALFORMED, as for a digest of the wrong size.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn keyrr_key_match_ds(
+    key: *const keyrr_key,
+    ds: *const u8,
+    ds_len: usize,
+) -> keyrr_status {
+    guard(|| {
+        // SAFETY: the header's rules.
+        unsafe {
+            let key = &borrow(key, "key")?.0;
+            key.match_ds(items(ds, ds_len, "ds")?)
+        }
+    })
+}
+
+/// Writes the 20 octets of RFC 5155's hash of a name, in any letter case. The salt has at most 255
+/// octets. `iterations` is the record's field, and more than 2500 are KEYRR_ERR_LIMIT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn keyrr_nsec3_hash(
+    name: *const u8,
+    name_len: usize,
+    salt: *const u8,
+    salt_len: usize,
+    iterations: u16,
+    out: *mut u8,
+    cap: usize,
+    len: *mut usize,
+) -> keyrr_status {
+    guard(|| {
+        // SAFETY: the header's rules.
+        unsafe {
+            let out = OutBuffer::new(out, cap, len)?;
+            let name = boundary::name(name, name_len, "name")?;
+            let salt = items(salt, salt_len, "salt")?;
+            out.write(&name.nsec3_hash(salt, iterations)?)
+        }
     })
 }

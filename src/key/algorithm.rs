@@ -1,13 +1,18 @@
 //! Algorithm numbers, their names, and the family that serves each.
 
 use super::material::{Generated, Material};
-use super::{Policy, dh, ecc, ecdsa, eddsa, opaque::Opaque, rsa};
+use super::{Policy, dh, ecc, ecdsa::nist, eddsa, mldsa, opaque::Opaque, rsa};
 use crate::error::{Result, ensure, error};
 use std::sync::Arc;
 
 pub(super) const RSAMD5: u8 = 1;
 pub(super) const DH: u8 = 2;
 pub(super) const ECC: u8 = 4;
+const P256: u8 = 13;
+const P384: u8 = 14;
+const ED25519: u8 = 15;
+const ED448: u8 = 16;
+const MLDSA44: u8 = 18;
 
 /// The first name of each is the one that BIND writes.
 const NAMES: &[(u8, &[&str])] = &[
@@ -25,10 +30,16 @@ const NAMES: &[(u8, &[&str])] = &[
     (14, &["ECDSAP384SHA384", "ECDSA384"]),
     (15, &["ED25519"]),
     (16, &["ED448"]),
+    (18, &["MLDSA44", "ML-DSA-44"]),
 ];
 
 pub(super) fn is_rsa(algorithm: u8) -> bool {
     matches!(algorithm, RSAMD5 | 5 | 7 | 8 | 10)
+}
+
+/// Whether validators know the algorithm, and keyrr checks its signatures.
+pub(super) fn is_for_validators(algorithm: u8) -> bool {
+    matches!(algorithm, 5 | 7 | 8 | 10 | P256 | P384 | ED25519 | ED448 | MLDSA44)
 }
 
 pub(super) fn name(algorithm: u8) -> &'static str {
@@ -52,10 +63,11 @@ pub(super) fn parse(policy: &Policy, algorithm: u8, field: &[u8]) -> Result<Arc<
         DH => Arc::new(dh::DhKey::parse(field)?.checked()?),
         ECC => ecc::parse(policy, field)?,
         _ if is_rsa(algorithm) => rsa::parse(algorithm, field)?,
-        13 => ecdsa::P256.parse(field)?,
-        14 => ecdsa::P384.parse(field)?,
-        15 => eddsa::parse::<eddsa::Ed25519>(field)?,
-        16 => eddsa::parse::<eddsa::Ed448>(field)?,
+        P256 => nist::P256.parse(field)?,
+        P384 => nist::P384.parse(field)?,
+        ED25519 => eddsa::parse::<eddsa::Ed25519>(field)?,
+        ED448 => eddsa::parse::<eddsa::Ed448>(field)?,
+        MLDSA44 => mldsa::parse(field)?,
         _ => Arc::new(Opaque),
     })
 }
@@ -67,13 +79,26 @@ pub(super) fn generate(algorithm: u8, bits: u32) -> Result<Generated> {
         DH => dh::generate(sized),
         ECC => Err(error!(Argument, "an algorithm 4 key needs a curve")),
         _ if is_rsa(algorithm) => rsa::generate(algorithm, sized),
-        13 => ecdsa::P256.generate(),
-        14 => ecdsa::P384.generate(),
-        15 => eddsa::generate::<eddsa::Ed25519>(),
-        16 => eddsa::generate::<eddsa::Ed448>(),
+        P256 => nist::P256.generate(),
+        P384 => nist::P384.generate(),
+        ED25519 => eddsa::generate::<eddsa::Ed25519>(),
+        ED448 => eddsa::generate::<eddsa::Ed448>(),
+        MLDSA44 => mldsa::generate(),
         _ => Opaque.generate_like(),
     }?;
     let own = generated.0.bits();
     ensure!(bits == 0 || bits == own, Argument, "{} keys have {own} bits", name(algorithm));
     Ok(generated)
+}
+
+/// The pair that has this scalar or seed.
+pub(super) fn from_secret(algorithm: u8, secret: &[u8]) -> Result<Generated> {
+    match algorithm {
+        P256 => nist::P256.pair_from(secret),
+        P384 => nist::P384.pair_from(secret),
+        ED25519 => eddsa::from_seed::<eddsa::Ed25519>(secret),
+        ED448 => eddsa::from_seed::<eddsa::Ed448>(secret),
+        MLDSA44 => mldsa::from_seed(secret),
+        _ => Err(error!(Unsupported, "no secret alone makes a key of algorithm {algorithm}")),
+    }
 }

@@ -72,7 +72,7 @@ pub(super) fn parse<S: Scheme>(field: &[u8]) -> Result<Arc<dyn Material>> {
     Ok(Arc::new(EdKey::<S> { public: field.into(), pair: None, scheme: PhantomData }))
 }
 
-fn from_seed<S: Scheme>(seed: &[u8]) -> Result<Generated> {
+pub(super) fn from_seed<S: Scheme>(seed: &[u8]) -> Result<Generated> {
     let wrong_size = || error!(BadKey, "the seed has {} octets and not {}", seed.len(), S::LEN);
     let mut public = S::public(seed).ok_or_else(wrong_size)?;
     declassify(&mut public[..]);

@@ -2,8 +2,9 @@
 
 use super::material::{Generated, Material, no_secret};
 use super::metadata::{Metadata, Setting};
-use super::{Curve, Policy, algorithm, ecc, opaque::Opaque};
-use crate::error::{Result, ensure, error};
+use super::signature::ExternalSigner;
+use super::{Curve, Policy, algorithm, cache, ecc, ecdsa::EcdsaKey, opaque::Opaque};
+use crate::error::{Result, ensure};
 use crate::wire::{Name, Reader};
 use std::{any::Any, fmt, sync::Arc};
 use zeroize::Zeroizing;
@@ -15,8 +16,6 @@ const PROTOCOL: u8 = 3;
 /// Flags, protocol and algorithm.
 const HEADER_LEN: usize = 4;
 
-type Signer = dyn Fn(&[u8], &mut [u8]) -> Result<()> + Send + Sync;
-
 /// A KEY or DNSKEY record, perhaps with its private half. It never changes, and is cheap to clone.
 #[derive(Clone)]
 pub struct Key(pub(super) Arc<Parts>);
@@ -27,8 +26,30 @@ pub(super) struct Parts {
     rdata: Box<[u8]>,
     tag: u16,
     pub(super) material: Arc<dyn Material>,
-    signer: Option<Arc<Signer>>,
+    pub(super) signer: Option<Arc<ExternalSigner>>,
+    /// Set if the key came from a cache, which wants to hear of its use.
+    pub(super) cached: Option<Arc<cache::Entry>>,
     pub(super) metadata: Metadata,
+}
+
+impl Parts {
+    pub(super) fn new(owner: &Name, rdata: Box<[u8]>, material: Arc<dyn Material>) -> Self {
+        Self {
+            owner: owner.clone(),
+            tag: tag(&rdata),
+            rdata,
+            material,
+            signer: None,
+            cached: None,
+            metadata: Metadata::default(),
+        }
+    }
+}
+
+/// The part of a record that a [`Material`] is made from.
+pub(super) struct KeyField<'a> {
+    pub(super) algorithm: u8,
+    pub(super) octets: &'a [u8],
 }
 
 /// RFC 4034, appendix B.
@@ -36,8 +57,10 @@ fn tag(rdata: &[u8]) -> u16 {
     if let [_, _, _, algorithm::RSAMD5, .., high, low, _] = *rdata {
         return u16::from_be_bytes([high, low]);
     }
-    let shifts = [8, 0].iter().cycle();
-    let sum: u32 = rdata.iter().zip(shifts).map(|(&octet, shift)| u32::from(octet) << shift).sum();
+    let mut sum = 0u32;
+    for (i, &octet) in rdata.iter().enumerate() {
+        sum += if i % 2 == 0 { u32::from(octet) << 8 } else { octet.into() };
+    }
     (sum + (sum >> 16)) as u16
 }
 
@@ -45,18 +68,27 @@ fn rdata(flags: u16, protocol: u8, algorithm: u8, field: &[u8]) -> Vec<u8> {
     [&flags.to_be_bytes()[..], &[protocol, algorithm], field].concat()
 }
 
+/// The algorithm and key field of RDATA that the policy lets through, unless it says "no key".
+pub(super) fn read_key_field<'a>(policy: &Policy, rdata: &'a [u8]) -> Result<Option<KeyField<'a>>> {
+    ensure!(rdata.len() <= u16::MAX.into(), Limit, "the RDATA is above 65535 octets");
+    let mut reader = Reader::new(rdata);
+    let flags = reader.u16("the flags field")?;
+    let [_protocol, algorithm] = reader.array("the protocol or algorithm field")?;
+    policy.check_algorithm(algorithm)?;
+    let octets = reader.rest();
+    if flags & NO_KEY_FLAGS == NO_KEY_FLAGS && octets.is_empty() {
+        return Ok(None);
+    }
+    Ok(Some(KeyField { algorithm, octets }))
+}
+
 impl Key {
     /// Reads and checks KEY or DNSKEY RDATA. A key of an unknown algorithm loads, for its tag and
     /// DS.
     pub fn from_rdata(policy: &Policy, owner: &Name, rdata: &[u8]) -> Result<Self> {
-        ensure!(rdata.len() <= u16::MAX.into(), Limit, "the RDATA is above 65535 octets");
-        let mut reader = Reader::new(rdata);
-        let flags = reader.u16("the flags field")?;
-        let [_, algorithm] = reader.array("the protocol or algorithm field")?;
-        policy.check_algorithm(algorithm)?;
-        let material = match flags & NO_KEY_FLAGS == NO_KEY_FLAGS && reader.rest().is_empty() {
-            true => Arc::new(Opaque),
-            false => algorithm::parse(policy, algorithm, reader.rest())?,
+        let material = match read_key_field(policy, rdata)? {
+            Some(field) => algorithm::parse(policy, field.algorithm, field.octets)?,
+            None => Arc::new(Opaque),
         };
         policy.check_key(&*material)?;
         Ok(Self::assemble(owner, rdata.into(), material))
@@ -73,7 +105,12 @@ impl Key {
         Self::from_rdata(policy, owner, &rdata(flags, PROTOCOL, algorithm, field))
     }
 
-    /// A fresh pair of algorithm 2, 8, 10 or 13 to 16. `bits` is 0 for the default size.
+    /// The pair of algorithm 13 to 16 or 18 that has this big-endian scalar, or this seed.
+    pub fn from_secret(owner: &Name, flags: u16, algorithm: u8, secret: &[u8]) -> Result<Self> {
+        Ok(Self::generated(owner, flags, algorithm, algorithm::from_secret(algorithm, secret)?))
+    }
+
+    /// A fresh pair of algorithm 2, 8, 10, 13 to 16 or 18. `bits` is 0 for the default size.
     pub fn generate(owner: &Name, flags: u16, algorithm: u8, bits: u32) -> Result<Self> {
         Ok(Self::generated(owner, flags, algorithm, algorithm::generate(algorithm, bits)?))
     }
@@ -89,13 +126,14 @@ impl Key {
         Ok(Self::generated(self.owner(), self.flags(), self.algorithm(), generated))
     }
 
-    fn generated(owner: &Name, flags: u16, algorithm: u8, (material, field): Generated) -> Self {
+    fn generated(owner: &Name, flags: u16, algorithm: u8, generated: Generated) -> Self {
+        let (material, field) = generated;
         Self::assemble(owner, rdata(flags, PROTOCOL, algorithm, &field).into(), material)
     }
 
-    fn assemble(owner: &Name, rdata: Box<[u8]>, material: Arc<dyn Material>) -> Self {
-        let (owner, tag, metadata) = (owner.clone(), tag(&rdata), Metadata::default());
-        Self(Arc::new(Parts { owner, rdata, tag, material, signer: None, metadata }))
+    /// `rdata` is whole, and `material` is what its key field holds.
+    pub(super) fn assemble(owner: &Name, rdata: Box<[u8]>, material: Arc<dyn Material>) -> Self {
+        Self(Arc::new(Parts::new(owner, rdata, material)))
     }
 
     /// A copy with a change.
@@ -105,23 +143,11 @@ impl Key {
         Ok(Self(Arc::new(parts)))
     }
 
-    /// This key with its secret: a big-endian scalar or exponent, or an EdDSA seed.
+    /// This key with its secret: a big-endian scalar or exponent, or the seed of EdDSA or ML-DSA.
     pub fn with_secret(&self, secret: &[u8]) -> Result<Self> {
         self.edited(|parts| {
-            (parts.material, parts.signer) = (parts.material.with_secret(secret)?, None);
-            Ok(())
-        })
-    }
-
-    /// This key with its signing done by `sign`, which gets the data, not hashed, and fills in the
-    /// signature as the DNS carries it. Each signature is checked before it is used.
-    pub fn with_signer(
-        &self,
-        sign: impl Fn(&[u8], &mut [u8]) -> Result<()> + Send + Sync + 'static,
-    ) -> Result<Self> {
-        self.signature_len()?;
-        self.edited(|parts| {
-            parts.signer = Some(Arc::new(sign));
+            parts.material = parts.material.with_secret(secret)?;
+            parts.signer = None;
             Ok(())
         })
     }
@@ -199,61 +225,19 @@ impl Key {
 
     /// The curve of an algorithm 4 key.
     pub fn curve(&self) -> Option<&Curve> {
-        self.material().map(ecc::EccKey::curve)
+        self.material().and_then(EcdsaKey::curve)
     }
 
     /// The key's material, if it is of this family.
     pub(crate) fn material<M: Any>(&self) -> Option<&M> {
-        (&*self.0.material as &dyn Any).downcast_ref()
+        self.0.material.as_any().downcast_ref()
     }
 
     /// Spends memory on tables for a key that will be used many times. Results do not change.
+    /// A key from a [`super::KeyCache`] is left to the cache, which has a bound to keep.
     pub fn prepare(&self) {
-        self.0.material.prepare();
-    }
-
-    /// The size of every signature by this key.
-    pub fn signature_len(&self) -> Result<usize> {
-        let known = self.0.material.signature_len();
-        known.map_err(|cause| cause.within(format_args!("algorithm {}", self.algorithm())))
-    }
-
-    /// The size of a signature, if this key can make one.
-    pub(crate) fn signing_len(&self) -> Result<usize> {
-        let len = self.signature_len()?;
-        if self.has_secret() { Ok(len) } else { Err(no_secret()) }
-    }
-
-    /// Hashes and signs `data` as the key's algorithm says.
-    pub fn sign(&self, data: &[u8]) -> Result<Vec<u8>> {
-        self.sign_many(&[data])
-    }
-
-    /// One signature for each message, end to end.
-    pub(crate) fn sign_many(&self, messages: &[&[u8]]) -> Result<Vec<u8>> {
-        let len = self.signing_len()?;
-        let mut out = vec![0; len * messages.len()];
-        let Some(signer) = &self.0.signer else {
-            if !messages.is_empty() {
-                self.0.material.sign_many(messages, &mut out)?;
-            }
-            return Ok(out);
-        };
-        for (data, signature) in messages.iter().zip(out.chunks_exact_mut(len)) {
-            signer(data, signature)?;
-            self.0.material.normalize(signature);
-            self.verify(data, signature).map_err(|cause| cause.within("the external signer"))?;
-        }
-        Ok(out)
-    }
-
-    /// Checks a signature over `data`.
-    pub fn verify(&self, data: &[u8], signature: &[u8]) -> Result<()> {
-        let (len, own) = (signature.len(), self.signature_len()?);
-        ensure!(len == own, BadSignature, "the signature has {len} octets and not {own}");
-        match self.0.material.verify(data, signature) {
-            true => Ok(()),
-            false => Err(error!(BadSignature, "the signature does not verify")),
+        if self.0.cached.is_none() {
+            self.0.material.prepare();
         }
     }
 }

@@ -13,8 +13,19 @@ pub(crate) type Generated = (Arc<dyn Material>, Vec<u8>);
 /// The named numbers of a private key file, as BIND calls them.
 pub(crate) type Fields = Vec<(&'static str, Secret)>;
 
+/// Lets a trait object be asked for its type.
+pub(crate) trait AsAny {
+    fn as_any(&self) -> &dyn Any;
+}
+
+impl<M: Material + Any> AsAny for M {
+    fn as_any(&self) -> &dyn Any {
+        self
+    }
+}
+
 /// A checked public key, perhaps with its private half. It never changes, but for cached tables.
-pub(crate) trait Material: Any + Send + Sync {
+pub(crate) trait Material: AsAny + Send + Sync {
     /// The size of the modulus or field.
     fn bits(&self) -> u32;
 
@@ -47,8 +58,22 @@ pub(crate) trait Material: Any + Send + Sync {
     /// A fresh pair on the same curve or group, or of the same size.
     fn generate_like(&self) -> Result<Generated>;
 
-    /// Builds tables that speed up later calls.
+    /// This key with signatures that use no randomness, or `None` if they never do.
+    fn with_deterministic_nonces(&self) -> Option<Arc<dyn Material>> {
+        None
+    }
+
+    /// Builds tables that speed up later calls. They take over from a compact table.
     fn prepare(&self) {}
+
+    /// Builds a table of at most 32000 octets that speeds up verifying. That may cost as much as
+    /// ten verifications without it.
+    fn prepare_compact(&self) {}
+
+    /// The octets that [`Self::prepare_compact`] takes.
+    fn compact_table_octets(&self) -> usize {
+        0
+    }
 
     /// The size of every signature by this key.
     fn signature_len(&self) -> Result<usize> {
@@ -60,10 +85,13 @@ pub(crate) trait Material: Any + Send + Sync {
         Err(cannot_sign())
     }
 
-    /// Writes one signature for each message, end to end.
+    /// Writes one signature for each message, end to end. There is at least one.
     fn sign_many(&self, messages: &[&[u8]], out: &mut [u8]) -> Result<()> {
         let slots = out.chunks_exact_mut(self.signature_len()?);
-        messages.iter().zip(slots).try_for_each(|(data, slot)| self.sign(data, slot))
+        for (data, slot) in messages.iter().zip(slots) {
+            self.sign(data, slot)?;
+        }
+        Ok(())
     }
 
     /// Turns an external signer's signature into the one form that verifies.
@@ -72,6 +100,13 @@ pub(crate) trait Material: Any + Send + Sync {
     /// Whether a signature of [`Self::signature_len`] octets is right.
     fn verify(&self, _data: &[u8], _signature: &[u8]) -> bool {
         false
+    }
+
+    /// What [`Self::verify`] says of each message and its signature. There is at least one.
+    fn verify_many(&self, messages: &[&[u8]], signatures: &[&[u8]], verdicts: &mut [bool]) {
+        for (i, verdict) in verdicts.iter_mut().enumerate() {
+            *verdict = self.verify(messages[i], signatures[i]);
+        }
     }
 }
 

@@ -30,7 +30,7 @@ pub(crate) struct DhKey {
 /// `base`^`exponent` mod `p`, as long as p. Only the exponent's length shows in the timing.
 fn power(p: &BigUint, base: &BigUint, exponent: &[u8]) -> Result<Secret> {
     let mut out = Secret::new(vec![0; p.bits().div_ceil(8) as usize]);
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(has_avx512_kernels)]
     if crate::arith::x86::power::power(crate::arith::Cpu::detect(), p, base, exponent, &mut out) {
         return Ok(out);
     }

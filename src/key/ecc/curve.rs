@@ -36,7 +36,7 @@ pub struct Curve {
     pub(super) domain: Arc<Domain>,
     pub(super) spelling: Spelling,
     /// The size that LQ gave, and so that of R and of S.
-    pub(super) scalar_len: usize,
+    pub(in crate::key) scalar_len: usize,
 }
 
 impl Curve {

@@ -2,6 +2,8 @@
 
 #![allow(unsafe_code)]
 
+pub(super) mod mldsa;
+
 use super::Secret;
 use aws_lc_sys as sys;
 use std::ptr::{self, NonNull};
