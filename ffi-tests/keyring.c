@@ -1,6 +1,7 @@
 /* The keyring: key clauses, caps, expiry and saved files. */
 #include "support/fixtures.h"
 
+#include <pthread.h>
 #include <signal.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
@@ -107,6 +108,48 @@ static void one_creator_cannot_evict_another(void) {
     CHECK(negotiated_keys(&s, NOW + 3600) == 1);
 }
 
+static void a_negotiated_key_cannot_push_out_its_siblings(void) {
+    site s = new_site();
+    CHECK_OK(keyrr_keyring_set_limit(s.keyring, KEYRR_LIMIT_KEYS_PER_CREATOR, 3));
+    keyrr_credential *first = negotiate(&s, s.bootstrap, NULL);
+    keyrr_credential *second = negotiate(&s, s.bootstrap, NULL);
+    keyrr_credential *greedy = negotiate(&s, s.bootstrap, NULL);
+    for (int i = 0; i < 10; i++)
+        greedy = negotiate(&s, greedy, NULL);
+    CHECK(negotiated_keys(&s, NOW) == 3);
+    CHECK_OK(use_key(s.keyring, first, NOW));
+    CHECK_OK(use_key(s.keyring, second, NOW));
+    CHECK_OK(use_key(s.keyring, greedy, NOW));
+}
+
+typedef struct {
+    site s;
+    const char *path;
+} saver;
+
+static void *negotiate_and_save(void *context) {
+    const saver *shared = context;
+    site own = shared->s;
+    own.transaction = MAKE(transaction, keyrr_transaction_new);
+    for (int i = 0; i < 15; i++) {
+        keyrr_credential *key = negotiate(&own, own.bootstrap, NULL);
+        keyrr_keyring *loaded = MAKE(keyring, keyrr_keyring_new);
+        CHECK_OK(keyrr_keyring_save(own.keyring, shared->path, NOW));
+        CHECK_OK(keyrr_keyring_load(loaded, shared->path, NOW));
+        CHECK_OK(use_key(loaded, key, NOW));
+    }
+    return NULL;
+}
+
+static void a_key_is_in_the_file_after_its_own_save(void) {
+    saver shared = {new_site(), format("%s/keys", scratch_directory())};
+    pthread_t threads[4];
+    for (size_t i = 0; i < COUNT(threads); i++)
+        CHECK(pthread_create(&threads[i], NULL, negotiate_and_save, &shared) == 0);
+    for (size_t i = 0; i < COUNT(threads); i++)
+        CHECK(pthread_join(threads[i], NULL) == 0);
+}
+
 static void saved_keys_come_back_with_creator_and_expiry(void) {
     site before = new_site(), after = new_site();
     const char *path = format("%s/keys", scratch_directory());
@@ -175,6 +218,8 @@ int main(void) {
     RUN(a_broken_clause_names_its_line_and_adds_nothing);
     RUN(a_key_removed_in_use_finishes_that_use);
     RUN(one_creator_cannot_evict_another);
+    RUN(a_negotiated_key_cannot_push_out_its_siblings);
+    RUN(a_key_is_in_the_file_after_its_own_save);
     RUN(saved_keys_come_back_with_creator_and_expiry);
     RUN(a_kill_leaves_a_whole_file);
     RUN(the_keyring_of_release_1_opens);

@@ -21,6 +21,15 @@ static keyrr_status allow(void *context, const char *identity, uint16_t mode, co
     return (void)context, (void)identity, (void)mode, (void)n, (void)n_len, KEYRR_OK;
 }
 
+static keyrr_status ignore_key(void *context, const keyrr_credential *credential,
+                               const char *identity, const keyrr_key *sig0_key) {
+    return (void)context, (void)credential, (void)identity, (void)sig0_key, KEYRR_OK;
+}
+static keyrr_status find_none(void *context, const uint8_t *n, size_t n_len, size_t index,
+                              keyrr_credential **out) {
+    return (void)context, (void)n, (void)n_len, (void)index, (void)out, KEYRR_ERR_NOT_FOUND;
+}
+
 static void credentials_and_keyrings(void) {
     keyrr_credential *secret = new_secret("example", "hmac-sha1");
     keyrr_keyring *keyring = keyring_with(secret);
@@ -39,6 +48,11 @@ static void credentials_and_keyrings(void) {
     MISUSE_TO(KEYRR_ERR_EXISTS, keyrr_keyring_add_clauses(P(keyring), BYTES(clause)));
     MISUSE_TO(KEYRR_ERR_EXISTS, keyrr_keyring_add_clause_file(P(keyring), STRING(path)));
     MISUSE(keyrr_keyring_find(P(keyring), BYTES(owner), TIME, NEW(credential)));
+    MISUSE(keyrr_keyring_list(P(keyring), TIME, P(ignore_key), NULL));
+    MISUSE(keyrr_keyring_reload(P(keyring), STRING(path), TIME));
+    MISUSE(keyrr_keyring_revoke(P(keyring), STRING("example."), TIME));
+    MISUSE_TO(KEYRR_ERR_NOT_FOUND, keyrr_keyring_remove_sig0_key(P(keyring), P(key)));
+    MISUSE(keyrr_keyring_set_sig0_lookup(P(keyring), P(find_none), NULL));
     MISUSE(keyrr_keyring_remove(P(keyring), BYTES(owner)));
     MISUSE(keyrr_keyring_expire(P(keyring), TIME, P(&len)));
     MISUSE(keyrr_keyring_save(P(keyring), P(N(path, "")), TIME));

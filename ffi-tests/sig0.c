@@ -92,6 +92,65 @@ static void one_message_costs_two_checks(void) {
                  KEYRR_ERR_NOT_FOUND);
 }
 
+static void one_key_of_a_name_can_be_removed(void) {
+    keyrr_key *old = new_key("client.test", 512, 15), *current = new_key("client.test", 512, 13);
+    keyrr_keyring *keyring = keyring_with(pair(old, old));
+    CHECK_OK(keyrr_keyring_add(keyring, pair(current, current), NOW));
+    CHECK_OK(keyrr_keyring_remove_sig0_key(keyring, public_half(old)));
+    CHECK_STATUS(keyrr_keyring_remove_sig0_key(keyring, old), KEYRR_ERR_NOT_FOUND);
+    CHECK_STATUS(use_key(keyring, pair(old, old), NOW), KEYRR_ERR_NOT_FOUND);
+    CHECK_OK(use_key(keyring, pair(current, current), NOW));
+}
+
+/* The KEY RRset of client.test. NULL stands for a KEY that is of no use. */
+typedef struct {
+    keyrr_key *keys[3];
+    bool is_broken;
+} zone;
+
+static keyrr_status look_up_key(void *context, const uint8_t *owner, size_t len, size_t index,
+                                keyrr_credential **out) {
+    const zone *z = context;
+    if (z->is_broken)
+        return KEYRR_ERR_IO;
+    if (!blob_equals(blob_from_name("client.test"), owner, len) || index == COUNT(z->keys))
+        return KEYRR_ERR_NOT_FOUND;
+    if (z->keys[index] == NULL)
+        return KEYRR_OK;
+    return keyrr_credential_from_keys(NULL, public_half(z->keys[index]), out);
+}
+
+static keyrr_status signed_by(const keyrr_key *key, const keyrr_keyring *keyring) {
+    message *request = sign_request(client, pair(key, NULL), soa_query(), NOW);
+    return keyrr_transaction_verify_request(server, keyring, ARG(wire(request)), NOW);
+}
+
+static void the_host_looks_keys_up_in_its_zones(void) {
+    const uint16_t no_authentication = 0x8000;
+    keyrr_key *good = new_key("Client.test", 512, 13);
+    keyrr_key *forbidden = new_key("client.test", 512 | no_authentication, 15);
+    static zone z;
+    z = (zone){.keys = {NULL, forbidden, good}};
+    keyrr_keyring *keyring = MAKE(keyring, keyrr_keyring_new);
+    CHECK_OK(keyrr_keyring_set_sig0_lookup(keyring, look_up_key, &z));
+    CHECK_STATUS(keyrr_keyring_set_sig0_lookup(keyring, look_up_key, &z), KEYRR_ERR_STATE);
+
+    CHECK_OK(signed_by(good, keyring));
+    CHECK(!strcmp(TEXT(keyrr_transaction_to_text, server, KEYRR_TRANSACTION_IDENTITY),
+                  "client.test."));
+    CHECK_STATUS(signed_by(forbidden, keyring), KEYRR_ERR_KEY_MISMATCH);
+    CHECK(keyrr_transaction_error(server) == NOTAUTH);
+    CHECK_STATUS(signed_by(new_key("other.test", 512, 15), keyring), KEYRR_ERR_NOT_FOUND);
+    CHECK(!strcmp(TEXT(keyrr_transaction_to_text, server, KEYRR_TRANSACTION_CLAIMED_KEY),
+                  "other.test."));
+
+    z.keys[2] = NULL;
+    CHECK_STATUS(signed_by(good, keyring), KEYRR_ERR_NOT_FOUND);
+    z.is_broken = true;
+    CHECK_STATUS(signed_by(good, keyring), KEYRR_ERR_IO);
+    CHECK(keyrr_transaction_error(server) == SERVFAIL);
+}
+
 int main(void) {
     client = MAKE(transaction, keyrr_transaction_new);
     server = MAKE(transaction, keyrr_transaction_new);
@@ -99,4 +158,6 @@ int main(void) {
     RUN(every_algorithm_signs_requests_and_streams_of_replies);
     RUN(no_protected_bit_can_change);
     RUN(one_message_costs_two_checks);
+    RUN(one_key_of_a_name_can_be_removed);
+    RUN(the_host_looks_keys_up_in_its_zones);
 }

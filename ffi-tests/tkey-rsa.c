@@ -58,12 +58,37 @@ static void s4_5_bad_padding_looks_like_success(void) {
     for (int i = 0; i < 2; i++) {
         keyrr_tkey_record fields = tkey_fields(4);
         fields.key_data = (keyrr_bytes){ARG(blob_from_hex(format("%0512d", 2)))};
+        fields.expiration += (uint32_t)i; /* or it would be a second copy */
         CHECK(tkey_error(ask_signed(&s, tkey_query("guess", fields, server_rsa))) == 0);
         secrets[i] = TEXT(keyrr_credential_to_clause,
                           MAKE(credential, keyrr_keyring_find, s.keyring, NAME("guess"), NOW));
         CHECK_OK(keyrr_keyring_remove(s.keyring, NAME("guess")));
     }
     CHECK(strcmp(secrets[0], secrets[1]) == 0); /* as with good padding, one input has one key */
+}
+
+static void a_copy_of_a_query_does_not_bring_a_deleted_key_back(void) {
+    keyrr_tkey_client *client =
+        MAKE(tkey_client, keyrr_tkey_client_new, 4, s.bootstrap, server_rsa);
+    message *query = query_of(client, NOW);
+    keyrr_credential *key, *none;
+    CHECK_OK(run(&s, client, NOW, &key));
+    CHECK_OK(run(&s, deleter(key, NULL), NOW, &none));
+    CHECK(tkey_error(answer_at(&s, query, KEYRR_OVER_TCP, NOW + 300)) == BADNAME);
+    CHECK_STATUS(use_key(s.keyring, key, NOW + 300), KEYRR_ERR_NOT_FOUND);
+}
+
+static void a_negotiated_name_keeps_no_configured_key_out(void) {
+    keyrr_credential *squatter = granted(4, server_rsa, "admin");
+    keyrr_credential *admin = new_secret("admin", "hmac-sha256");
+    CHECK_OK(keyrr_keyring_add(s.keyring, admin, NOW));
+    CHECK_OK(use_key(s.keyring, admin, NOW));
+    CHECK_STATUS(use_key(s.keyring, squatter, NOW), KEYRR_ERR_BAD_SIGNATURE);
+
+    granted(4, server_rsa, "clause");
+    blob clause = blob_of(TEXT(keyrr_credential_to_clause, new_secret("clause", "hmac-sha1")));
+    CHECK_OK(keyrr_keyring_add_clauses(s.keyring, (const char *)clause.data, clause.len));
+    CHECK_OK(use_key(s.keyring, new_secret("clause", "hmac-sha1"), NOW));
 }
 
 int main(void) {
@@ -77,4 +102,6 @@ int main(void) {
     RUN(s6_the_key_must_be_able_to_encrypt);
     RUN(s4_5_the_client_picks_the_name_and_the_secret);
     RUN(s4_5_bad_padding_looks_like_success);
+    RUN(a_copy_of_a_query_does_not_bring_a_deleted_key_back);
+    RUN(a_negotiated_name_keeps_no_configured_key_out);
 }

@@ -245,6 +245,82 @@ static void s5_1_a_spontaneous_deletion_needs_the_right_server(void) {
     REFUSE(KEYRR_ERR_NOT_FOUND, credential, keyrr_keyring_find, own, NAME("a.server.test"), NOW);
 }
 
+static void s5_1_another_server_with_keys_of_the_same_names_is_not_trusted(void) {
+    site other = new_site();
+    CHECK_OK(keyrr_keyring_remove(other.keyring, NAME("bootstrap")));
+    other.bootstrap = MAKE(credential, keyrr_credential_from_secret, NAME("bootstrap"),
+                           "hmac-sha256", ARG(blob_of("another secret")));
+    CHECK_OK(keyrr_keyring_add(other.keyring, other.bootstrap, NOW));
+    keyrr_keyring *own = keyring_with(negotiate(&s, s.bootstrap, "a"));
+    keyrr_credential *namesake = negotiate(&other, other.bootstrap, "a");
+
+    const keyrr_credential *signers[] = {other.bootstrap, namesake};
+    for (size_t i = 0; i < COUNT(signers); i++) {
+        keyrr_transaction *client = MAKE(transaction, keyrr_transaction_new);
+        message *query = sign_request(client, signers[i], soa_query(), NOW);
+        message *reply = reply_to(query);
+        CHECK_OK(keyrr_transaction_verify_request(other.transaction, other.keyring,
+                                                  ARG(wire(query)), NOW));
+        CHECK_OK(keyrr_tkey_announce_deletion(namesake, reply->data, reply->len, 512, &reply->len));
+        sign_reply(other.transaction, reply, NOW);
+        CHECK_OK(keyrr_transaction_verify_reply(client, ARG(wire(reply)), NOW));
+        CHECK_STATUS(keyrr_tkey_accept_deletion(own, client, NOW), KEYRR_ERR_NOT_FOUND);
+    }
+    MAKE(credential, keyrr_keyring_find, own, NAME("a.server.test"), NOW);
+}
+
+static void a_reply_that_is_cut_anywhere_under_tc_is_truncated(void) {
+    keyrr_tkey_client *client = dh_client(&s, s.bootstrap, "a");
+    message *reply = answer_at(&s, query_of(client, NOW), KEYRR_OVER_TCP, NOW);
+    message *cut = message_from(wire(reply));
+    keyrr_transaction *plain = MAKE(transaction, keyrr_transaction_new);
+    sign_request(plain, s.bootstrap, soa_query(), NOW);
+    cut->data[2] |= 2;
+    while (--cut->len >= 12) {
+        REFUSE(KEYRR_ERR_TRUNCATED, credential, keyrr_tkey_client_reply, client, ARG(wire(cut)),
+               NOW);
+        CHECK_STATUS(keyrr_transaction_verify_reply(plain, ARG(wire(cut)), NOW),
+                     KEYRR_ERR_TRUNCATED);
+    }
+    REFUSE(KEYRR_ERR_MALFORMED, credential, keyrr_tkey_client_reply, client, reply->data, 100, NOW);
+    MAKE(credential, keyrr_tkey_client_reply, client, ARG(wire(reply)), NOW);
+}
+
+static void after_badtime_the_query_has_a_fresh_time(void) {
+    const uint64_t behind = NOW - 1000;
+    keyrr_tkey_client *client = dh_client(&s, s.bootstrap, "a");
+    message *first = query_of(client, behind);
+    CHECK(same(wire(first), wire(query_of(client, NOW))));
+    message *reply = answer_at(&s, first, KEYRR_OVER_TCP, NOW);
+    REFUSE(KEYRR_ERR_CLOCK, credential, keyrr_tkey_client_reply, client, ARG(wire(reply)), behind);
+    CHECK(keyrr_tkey_client_error(client) == BADTIME);
+    keyrr_credential *key;
+    CHECK_OK(run(&s, client, NOW, &key));
+    CHECK_OK(use_key(s.keyring, key, NOW));
+}
+
+static void the_transaction_has_the_code_of_a_refusal(void) {
+    negotiate(&s, s.bootstrap, "a");
+    CHECK(keyrr_transaction_error(s.transaction) == NOERROR);
+    refusal(&s, dh_client(&s, s.bootstrap, "a"));
+    CHECK(keyrr_transaction_error(s.transaction) == BADNAME);
+    ask_signed(&s, tkey_query("a", tkey_fields(6), NULL));
+    CHECK(keyrr_transaction_error(s.transaction) == BADMODE);
+    refusal(&s, deleter(negotiate(&s, s.bootstrap, "b"), "a.server.test"));
+    CHECK(keyrr_transaction_error(s.transaction) == REFUSED);
+    answer_at(&s, dh_query("unsigned"), KEYRR_OVER_TCP, NOW);
+    CHECK(keyrr_transaction_error(s.transaction) == NOTAUTH);
+}
+
+static void an_unknown_edns_version_gets_badvers(void) {
+    message *query = dh_query("a");
+    record opt = {.owner = name_from("."), .rtype = TYPE_OPT, .rclass = 1232, .ttl = 1 << 16};
+    add_record(query, 3, &opt, "", 0);
+    message *reply = ask_signed(&s, query);
+    CHECK(find_record(reply, TYPE_OPT, &opt) == 3 && opt.ttl == 1 << 24 && rcode(reply) == 0);
+    CHECK(negotiated_keys(&s, NOW) == 0);
+}
+
 static keyrr_status only_this_name(void *allowed, const char *identity, uint16_t mode,
                                    const uint8_t *key_name, size_t len) {
     CHECK(!strcmp(identity, "bootstrap."));
@@ -277,5 +353,10 @@ int main(void) {
     RUN_AT_NEW_SITE(a_reply_that_does_not_fit_grants_nothing);
     RUN_AT_NEW_SITE(s4_2_only_the_creator_or_the_key_deletes_it);
     RUN_AT_NEW_SITE(s5_1_a_spontaneous_deletion_needs_the_right_server);
+    RUN_AT_NEW_SITE(s5_1_another_server_with_keys_of_the_same_names_is_not_trusted);
+    RUN_AT_NEW_SITE(a_reply_that_is_cut_anywhere_under_tc_is_truncated);
+    RUN_AT_NEW_SITE(after_badtime_the_query_has_a_fresh_time);
+    RUN_AT_NEW_SITE(the_transaction_has_the_code_of_a_refusal);
+    RUN_AT_NEW_SITE(an_unknown_edns_version_gets_badvers);
     RUN_AT_NEW_SITE(the_host_can_refuse);
 }

@@ -290,7 +290,8 @@
 // Negotiated keys in all: 65536 by default. A creator that has none is then refused.
 #define KEYRR_LIMIT_KEYS 1
 
-// Negotiated keys of one creator: 1024 by default. Its key that expires first makes room.
+// Negotiated keys of one creator, on all the servers of a store: 1024 by default. Its key that expires
+// first makes room. A query under a negotiated key can push out only that key's own line.
 #define KEYRR_LIMIT_KEYS_PER_CREATOR 2
 
 // Public-key checks for one SIG(0): 2 by default.
@@ -302,6 +303,17 @@
 // Store look-ups a second for names that are not held: 100 by default.
 #define KEYRR_LIMIT_STORE_LOOKUPS 5
 
+// How many authentic UPDATEs to remember, to refuse a second copy. Off until it is set.
+#define KEYRR_LIMIT_REPLAY_RECORDS 6
+
+// Seconds between the signing of a request and `now`, whatever fudge or SIG(0) period the request
+// claims. Off until it is set.
+#define KEYRR_LIMIT_CLOCK_SKEW 7
+
+// The least size in bits of an HMAC's hash: 160 refuses HMAC-MD5, and 224 refuses HMAC-SHA1 too. Off
+// until it is set.
+#define KEYRR_LIMIT_MIN_HASH_BITS 8
+
 // keyrr_transaction_to_text: who sent the request, to authorize by. That is a name in lower case
 // with its last dot, or a GSS principal, which never ends in one. A negotiated key has the
 // identity of its creator.
@@ -312,6 +324,9 @@
 
 // keyrr_transaction_to_text: what keyrr_tkey_server_answer did, in words for a log.
 #define KEYRR_TRANSACTION_OUTCOME 3
+
+// keyrr_transaction_to_text: the key name that the request gave, authentic or not: for a log only.
+#define KEYRR_TRANSACTION_CLAIMED_KEY 4
 
 // A buffer of this size holds any identity or key name, with its NUL.
 #define KEYRR_IDENTITY_SIZE 1024
@@ -384,6 +399,25 @@ typedef struct {
     const keyrr_bytes *rdata;
     size_t count;
 } keyrr_rrset;
+
+// Finds the KEY of `name` that has the place `index` in its RRset, from 0 to at most 15. It sets
+// `*out` to a new credential from keyrr_credential_from_keys, which keyrr frees, or it returns
+// KEYRR_ERR_NOT_FOUND after the last. For a KEY that is of no use, leave `*out` NULL and return
+// KEYRR_OK. Any other status makes the reply SERVFAIL. The name is in lower case, and is a stranger's
+// choice. Threads call it at once, with no lock held.
+typedef keyrr_status (*keyrr_sig0_lookup_callback)(void *context,
+                                                   const uint8_t *name,
+                                                   size_t name_len,
+                                                   size_t index,
+                                                   keyrr_credential **out);
+
+// Gets one key of a keyring. `identity` is the creator of a negotiated key, and otherwise the key's
+// name. `sig0_key` is the trusted key of SIG(0), or NULL for a TSIG key. All three last only for the
+// call, which may use the keyring. Any status but KEYRR_OK ends the listing with a failure.
+typedef keyrr_status (*keyrr_keyring_list_callback)(void *context,
+                                                    const keyrr_credential *credential,
+                                                    const char *identity,
+                                                    const keyrr_key *sig0_key);
 
 // Adds a value if the name is absent, in one atomic step, or returns KEYRR_ERR_EXISTS. The name
 // should become free again at `expiration`.
@@ -822,8 +856,8 @@ keyrr_status keyrr_keyring_new(keyrr_keyring **out);
 // Sets a KEYRR_LIMIT_ to 1 or more.
 keyrr_status keyrr_keyring_set_limit(const keyrr_keyring *keyring, uint32_t limit, uint32_t value);
 
-// Adds a TSIG key, or KEYRR_ERR_EXISTS if its name is taken. For SIG(0), trusts `theirs` and signs
-// replies to it with `ours`.
+// Adds a TSIG key, or KEYRR_ERR_EXISTS if its name is taken. A configured key takes its name from a
+// negotiated one. For SIG(0), trusts `theirs` and signs replies to it with `ours`.
 keyrr_status keyrr_keyring_add(const keyrr_keyring *keyring,
                                const keyrr_credential *credential,
                                uint64_t now);
@@ -844,10 +878,38 @@ keyrr_status keyrr_keyring_find(const keyrr_keyring *keyring,
                                 uint64_t now,
                                 keyrr_credential **out);
 
-// Removes the TSIG key and the SIG(0) keys of this name. A transaction under way keeps its key.
+// Removes the TSIG key and the SIG(0) keys of this name. A transaction under way keeps its key, and
+// keys that were negotiated under these stay: see keyrr_keyring_revoke.
 keyrr_status keyrr_keyring_remove(const keyrr_keyring *keyring,
                                   const uint8_t *name,
                                   size_t name_len);
+
+// Stops trusting one SIG(0) key, or KEYRR_ERR_NOT_FOUND. The other keys of its name stay.
+keyrr_status keyrr_keyring_remove_sig0_key(const keyrr_keyring *keyring, const keyrr_key *key);
+
+// Also trusts the SIG(0) keys that `lookup` finds, as in your zones. A keyring takes one look-up, once.
+keyrr_status keyrr_keyring_set_sig0_lookup(const keyrr_keyring *keyring,
+                                           keyrr_sig0_lookup_callback lookup,
+                                           void *context);
+
+// Calls `visit` for every configured key, trusted SIG(0) key and unexpired negotiated key, in the order
+// of their names. With a store, the negotiated keys are those that this keyring has granted or used.
+keyrr_status keyrr_keyring_list(const keyrr_keyring *keyring,
+                                uint64_t now,
+                                keyrr_keyring_list_callback visit,
+                                void *context);
+
+// Makes the configured TSIG keys exactly those of the file and its includes, in one step. A key that
+// is gone or has changed is revoked as below. Reads every format that keyrr knows. After a bad file
+// the keys are as they were.
+keyrr_status keyrr_keyring_reload(const keyrr_keyring *keyring,
+                                  const char *path,
+                                  uint64_t now);
+
+// Ends every key that `identity` has negotiated so far, through any chain and on every server of
+// the store. It may negotiate again if it can still authenticate. `identity` is as for
+// KEYRR_TRANSACTION_IDENTITY. Save the keyring afterwards if you keep it in a file.
+keyrr_status keyrr_keyring_revoke(const keyrr_keyring *keyring, const char *identity, uint64_t now);
 
 // Wipes the negotiated keys that have expired, and counts the rest. Expired keys are refused, and
 // are wiped as new ones arrive, even if you never call this.
@@ -856,8 +918,9 @@ keyrr_status keyrr_keyring_expire(const keyrr_keyring *keyring, uint64_t now, si
 // Writes the negotiated keys, with their secrets, to a file: atomically, and with mode 0600.
 keyrr_status keyrr_keyring_save(const keyrr_keyring *keyring, const char *path, uint64_t now);
 
-// Adds the keys of a saved file, but for those that have expired or whose names are taken. A missing
-// file is KEYRR_ERR_NOT_FOUND. A damaged one is KEYRR_ERR_MALFORMED, and adds nothing.
+// Adds the keys of a saved file, but for those that have expired or been revoked, or whose names are
+// taken. With a store, they go into it. A missing file is KEYRR_ERR_NOT_FOUND. A damaged one is
+// KEYRR_ERR_MALFORMED, and adds nothing.
 keyrr_status keyrr_keyring_load(const keyrr_keyring *keyring,
                                 const char *path,
                                 uint64_t now);
@@ -868,6 +931,8 @@ void keyrr_keyring_free(keyrr_keyring *keyring);
 // Keeps negotiated keys in your store, for several servers to share. A keyring takes one store,
 // once. The callbacks get names in lower case and values that hold secrets. Threads call them at
 // once, with no lock held. Any status that is not listed for them means that the store is down.
+// Keys that the keyring already holds go into the store. Names under keyrr.invalid. are keyrr's own
+// notes, such as revocations: keep them as you keep keys, until their expiration.
 keyrr_status keyrr_keyring_set_store(const keyrr_keyring *keyring,
                                      keyrr_store_add_callback add,
                                      keyrr_store_get_callback get,
@@ -902,6 +967,8 @@ keyrr_status keyrr_transaction_sign_reply(keyrr_transaction *transaction,
 
 // As a server: lets a reply in the middle of a TSIG stream go unsigned, up to 99 in a row. The first
 // and the last must be signed.
+// DEPRECATED: RFC 8945 (5.3.1) forbids sending such a reply, and named refuses a transfer that has
+// one. Call keyrr_transaction_sign_reply on every message.
 keyrr_status keyrr_transaction_skip_reply(keyrr_transaction *transaction,
                                           const uint8_t *reply,
                                           size_t reply_len);
@@ -925,11 +992,12 @@ keyrr_status keyrr_transaction_verify_reply(keyrr_transaction *transaction,
                                             uint64_t now);
 
 // The extended RCODE that the request is refused with, or that the last reply's TSIG had: 16 for
-// BADSIG, 17 for BADKEY, 18 for BADTIME, 22 for BADTRUNC. 0 if there is none, or for NULL.
+// BADSIG, 17 for BADKEY, 18 for BADTIME, 22 for BADTRUNC. After keyrr_tkey_server_answer it is also the
+// code of a refusal in the reply's header or TKEY. 0 if there is none, or for NULL.
 uint16_t keyrr_transaction_error(const keyrr_transaction *transaction);
 
 // Writes a KEYRR_TRANSACTION_ text. Without an authentic request, the first two are
-// KEYRR_ERR_UNSIGNED.
+// KEYRR_ERR_UNSIGNED. So is the fourth for a request that names no key.
 keyrr_status keyrr_transaction_to_text(const keyrr_transaction *transaction,
                                        uint32_t form,
                                        char *out,
@@ -1006,8 +1074,8 @@ keyrr_status keyrr_tkey_client_set_algorithm(keyrr_tkey_client *client,
 // Before the query: the seconds of validity to ask for. The default is 3600.
 keyrr_status keyrr_tkey_client_set_lifetime(keyrr_tkey_client *client, uint32_t seconds);
 
-// Writes the query. Until a reply is taken it is the same one, so that you can send it again. Use TCP:
-// few replies fit in UDP.
+// Writes the query. Until a reply is taken it is the same one, so that you can send it again. After the
+// server has refused its time, it is a new one with the time `now`. Use TCP: few replies fit in UDP.
 keyrr_status keyrr_tkey_client_query(keyrr_tkey_client *client,
                                      uint64_t now,
                                      uint8_t *out,

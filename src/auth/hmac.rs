@@ -10,7 +10,7 @@ use sha1::Sha1;
 use sha2::{Digest, Sha224, Sha256, Sha384, Sha512};
 
 /// What Diffie-Hellman gives in the largest group.
-const MAX_SECRET_LEN: usize = 1024;
+pub(super) const MAX_SECRET_LEN: usize = 1024;
 
 /// The states of the two widest hashes would take a key past 512 octets, so they are not kept.
 enum Keyed {
@@ -30,6 +30,23 @@ fn with_mac<D: EagerHash, R>(core: HmacCore<D>, data: &[u8], take: impl FnOnce(&
     let mut hmac = Hmac::compose(core, Default::default());
     hmac.update(data);
     take(hmac.finalize().as_bytes())
+}
+
+/// `secret`, or its hash if it is longer than `limit`. HMAC hashes a key that is longer than its
+/// block, of 128 octets at most, so for a `limit` above that the two are the same key.
+pub(super) fn shortened(algorithm: Algorithm, secret: &[u8], limit: usize) -> Secret {
+    if secret.len() <= limit {
+        return Secret::new(secret.to_vec());
+    }
+    Secret::new(match algorithm {
+        Algorithm::Md5 => Md5::digest(secret).to_vec(),
+        Algorithm::Sha1 => Sha1::digest(secret).to_vec(),
+        Algorithm::Sha224 => Sha224::digest(secret).to_vec(),
+        Algorithm::Sha256 => Sha256::digest(secret).to_vec(),
+        Algorithm::Sha384 => Sha384::digest(secret).to_vec(),
+        Algorithm::Sha512 => Sha512::digest(secret).to_vec(),
+        Algorithm::Gss | Algorithm::GssMicrosoft => secret.to_vec(),
+    })
 }
 
 pub(super) struct HmacKey {
@@ -52,24 +69,11 @@ impl HmacKey {
             Algorithm::Sha256 => Keyed::Sha256(core(secret)),
             Algorithm::Sha384 => Keyed::Sha384,
             Algorithm::Sha512 => Keyed::Sha512,
-            _ => return Err(error!(Unsupported, "a GSS key comes only from TKEY")),
+            Algorithm::Gss | Algorithm::GssMicrosoft => {
+                return Err(error!(Unsupported, "a GSS key comes only from TKEY"));
+            }
         };
         Ok(Self { keyed, secret: secret.to_vec().into() })
-    }
-
-    /// The secret, or for a very long one its hash, which is the same key to HMAC. dig cannot
-    /// read a secret of 768 octets.
-    pub(super) fn portable_secret(&self) -> Secret {
-        let secret = &*self.secret;
-        Secret::new(match self.keyed {
-            _ if secret.len() <= 512 => secret.to_vec(),
-            Keyed::Md5(_) => Md5::digest(secret).to_vec(),
-            Keyed::Sha1(_) => Sha1::digest(secret).to_vec(),
-            Keyed::Sha224(_) => Sha224::digest(secret).to_vec(),
-            Keyed::Sha256(_) => Sha256::digest(secret).to_vec(),
-            Keyed::Sha384 => Sha384::digest(secret).to_vec(),
-            Keyed::Sha512 => Sha512::digest(secret).to_vec(),
-        })
     }
 
     /// Lends the whole MAC of `data` to `take`, and then wipes it.

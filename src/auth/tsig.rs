@@ -1,21 +1,68 @@
 //! The TSIG record, and the octets that its MAC covers (RFC 8945, section 4).
 
-use super::credential::TsigKey;
+use super::tsig_key::Mac;
 use crate::error::{Result, ensure};
-use crate::wire::message::{self, Message, RECORD_FIXED_LEN, Record};
+use crate::wire::message::{self, Message, NewRecord, RECORD_FIXED_LEN, Record};
 use crate::wire::{Name, put_counted, rtype};
 
-/// The seconds of skew that a sender of ours allows.
-pub(super) const FUDGE: u16 = 300;
 /// The size of a time on the wire.
 pub(super) const TIME_LEN: usize = 6;
+/// The time, the fudge, the original ID, the error, and the sizes of the MAC and the other data.
+const RDATA_FIXED_LEN: usize = TIME_LEN + 5 * 2;
+/// How many messages of a stream may go unsigned in a row (section 5.3.1).
+const MAX_UNSIGNED: u8 = 99;
 
 pub(super) fn time_to_wire(time: u64) -> [u8; TIME_LEN] {
     *time.to_be_bytes().last_chunk().expect("six of eight")
 }
 
 pub(super) fn time_from_wire(wire: [u8; TIME_LEN]) -> u64 {
-    wire.iter().fold(0, |time, &octet| time << 8 | u64::from(octet))
+    let mut padded = [0; 8];
+    padded[8 - TIME_LEN..].copy_from_slice(&wire);
+    u64::from_be_bytes(padded)
+}
+
+/// What ties the next TSIG of a transaction to the messages before it.
+#[derive(Clone, Default)]
+pub(super) struct Chain {
+    /// The MAC of the last signed message. There is none before a request.
+    last_mac: Option<Mac>,
+    /// After the first reply, a MAC covers only the timers of its TSIG.
+    has_had_reply: bool,
+    /// The unsigned messages since the last signed one, end to end.
+    unsigned: Vec<u8>,
+    unsigned_count: u8,
+}
+
+impl Chain {
+    pub(super) fn after_request(mac: Mac) -> Self {
+        Self { last_mac: Some(mac), ..Self::default() }
+    }
+
+    pub(super) fn add_signed_reply(&mut self, mac: Mac) {
+        self.last_mac = Some(mac);
+        self.has_had_reply = true;
+        self.unsigned.clear();
+        self.unsigned_count = 0;
+    }
+
+    /// Leaves an unsigned message of a stream for the next MAC to cover.
+    pub(super) fn add_unsigned_reply(&mut self, message: &[u8]) -> Result<()> {
+        let allowed = self.unsigned_count < MAX_UNSIGNED;
+        ensure!(allowed, Unsigned, "more than {MAX_UNSIGNED} messages in a row have no TSIG");
+        self.unsigned_count += 1;
+        self.unsigned.extend_from_slice(message);
+        Ok(())
+    }
+
+    pub(super) fn has_had_reply(&self) -> bool {
+        self.has_had_reply
+    }
+
+    /// The request's MAC, until a reply has taken its place.
+    pub(super) fn request_mac(&self) -> Option<&[u8]> {
+        if self.has_had_reply { None } else { self.last_mac.as_ref().map(Mac::as_bytes) }
+    }
 }
 
 /// A TSIG but for its MAC. The names are in wire format.
@@ -25,111 +72,132 @@ pub(super) struct Tsig<'a> {
     pub(super) algorithm: &'a [u8],
     pub(super) time: u64,
     pub(super) fudge: u16,
-    pub(super) original_id: u16,
     pub(super) error: u16,
     pub(super) other: &'a [u8],
 }
 
-/// What a MAC covers before the message, and how much of the TSIG it covers after.
-#[derive(Clone, Copy)]
-pub(super) struct Coverage<'a> {
-    /// The last MAC with its length, and the unsigned messages since.
-    pub(super) chain: &'a [u8],
-    /// Set after the first message of a stream.
-    pub(super) timers_only: bool,
+impl Tsig<'_> {
+    /// The size of the record, with a MAC of `mac_len` octets.
+    pub(super) fn size(&self, mac_len: usize) -> usize {
+        let rdata_len = self.algorithm.len() + RDATA_FIXED_LEN + mac_len + self.other.len();
+        self.name.len() + RECORD_FIXED_LEN + rdata_len
+    }
+
+    /// Sets `out` to what the MAC covers (section 4.3).
+    pub(super) fn write_covered(
+        &self,
+        message: &Message<'_>,
+        original_id: u16,
+        chain: &Chain,
+        out: &mut Vec<u8>,
+    ) {
+        out.clear();
+        if let Some(mac) = &chain.last_mac {
+            put_counted(out, mac.as_bytes());
+        }
+        out.extend_from_slice(&chain.unsigned);
+        let (mut header, body) = message.unsigned();
+        message::set_id(&mut header, original_id);
+        out.extend_from_slice(&header);
+        out.extend_from_slice(body);
+        if chain.has_had_reply {
+            self.put_timers(out);
+        } else {
+            self.put_variables(out);
+        }
+    }
+
+    fn put_timers(&self, out: &mut Vec<u8>) {
+        out.extend_from_slice(&time_to_wire(self.time));
+        out.extend_from_slice(&self.fudge.to_be_bytes());
+    }
+
+    fn put_variables(&self, out: &mut Vec<u8>) {
+        let ttl = 0u32;
+        out.extend(self.name.iter().map(u8::to_ascii_lowercase));
+        out.extend_from_slice(&rtype::CLASS_ANY.to_be_bytes());
+        out.extend_from_slice(&ttl.to_be_bytes());
+        out.extend(self.algorithm.iter().map(u8::to_ascii_lowercase));
+        self.put_timers(out);
+        out.extend_from_slice(&self.error.to_be_bytes());
+        put_counted(out, self.other);
+    }
+
+    /// Sets `rdata` to the RDATA, and returns the record.
+    pub(super) fn record<'r>(
+        &'r self,
+        mac: &[u8],
+        original_id: u16,
+        rdata: &'r mut Vec<u8>,
+    ) -> NewRecord<'r> {
+        rdata.clear();
+        rdata.extend_from_slice(self.algorithm);
+        self.put_timers(rdata);
+        put_counted(rdata, mac);
+        rdata.extend_from_slice(&original_id.to_be_bytes());
+        rdata.extend_from_slice(&self.error.to_be_bytes());
+        put_counted(rdata, self.other);
+        NewRecord { owner: self.name, rtype: rtype::TSIG, class: rtype::CLASS_ANY, rdata }
+    }
 }
 
-/// The names of a received TSIG, expanded, and a reader of the fields after them.
+/// A TSIG that has arrived, with its names expanded.
 pub(super) struct Received<'a> {
     pub(super) name: Name,
     pub(super) algorithm: Name,
+    pub(super) time: u64,
+    pub(super) fudge: u16,
     pub(super) mac: &'a [u8],
-    rest: Tsig<'a>,
+    original_id: u16,
+    pub(super) error: u16,
+    pub(super) other: &'a [u8],
 }
 
 impl<'a> Received<'a> {
     pub(super) fn read(record: &Record<'a>) -> Result<Self> {
         let plain = record.class == rtype::CLASS_ANY && record.ttl == 0;
         ensure!(plain, Malformed, "the TSIG's class is not ANY, or its TTL is not 0");
-        let (name, mut reader) = (record.owner()?, record.reader());
-        let algorithm = reader.expand_name("the TSIG's algorithm")?;
-        let time = time_from_wire(reader.array("the TSIG's time")?);
-        let (fudge, mac) = (reader.u16("the TSIG's fudge")?, reader.counted("the TSIG's MAC")?);
-        let (original_id, error) = (reader.u16("the TSIG's ID")?, reader.u16("the TSIG's error")?);
-        let other = reader.counted("the TSIG's other data")?;
+        let mut reader = record.reader();
+        let received = Self {
+            name: record.owner()?,
+            algorithm: reader.expand_name("the TSIG's algorithm")?,
+            time: time_from_wire(reader.array("the TSIG's time")?),
+            fudge: reader.u16("the TSIG's fudge")?,
+            mac: reader.counted("the TSIG's MAC")?,
+            original_id: reader.u16("the TSIG's ID")?,
+            error: reader.u16("the TSIG's error")?,
+            other: reader.counted("the TSIG's other data")?,
+        };
         reader.finish("the TSIG's other data")?;
-        let rest = Tsig { name: &[], algorithm: &[], time, fudge, original_id, error, other };
-        Ok(Self { name, algorithm, mac, rest })
+        Ok(received)
     }
 
-    pub(super) fn fields(&self) -> Tsig<'_> {
-        Tsig { name: self.name.as_wire(), algorithm: self.algorithm.as_wire(), ..self.rest }
+    /// Sets `out` to what the MAC has to cover.
+    pub(super) fn write_covered(&self, message: &Message<'_>, chain: &Chain, out: &mut Vec<u8>) {
+        let tsig = Tsig {
+            name: self.name.as_wire(),
+            algorithm: self.algorithm.as_wire(),
+            time: self.time,
+            fudge: self.fudge,
+            error: self.error,
+            other: self.other,
+        };
+        tsig.write_covered(message, self.original_id, chain, out);
     }
 
-    /// Checks the MAC's size and then the MAC. `scratch` is working space.
-    pub(super) fn verify(
-        &self,
-        key: &TsigKey,
-        message: &Message<'_>,
-        coverage: Coverage<'_>,
-        scratch: &mut Vec<u8>,
-    ) -> Result<()> {
-        let (len, least, most) =
-            (self.mac.len(), key.algorithm.min_mac_len(), key.algorithm.mac_len());
-        let possible = (least..=most).contains(&len);
-        ensure!(possible, Malformed, "the MAC has {len} octets and not {least} to {most}");
-        self.fields().covered(message, coverage, scratch);
-        // A reply is tied to its request, so only a request could be replayed.
-        key.verify(scratch, self.mac, !message.has_flag(message::FLAG_RESPONSE))
-    }
-
-    /// The checks that follow the MAC's, in the order of RFC 8945, section 5.2.
-    pub(super) fn check_terms(&self, key: &TsigKey, now: u64) -> Result<()> {
-        let Tsig { time, fudge, .. } = self.rest;
-        let (skew, way) = (time.abs_diff(now), if time > now { "ahead of" } else { "behind" });
-        ensure!(skew <= fudge.into(), Clock, "the sender's clock is {skew} seconds {way} ours");
-        let (len, least) = (self.mac.len(), usize::from(key.mac_len));
-        let enough = len >= least || key.algorithm.is_gss();
-        ensure!(enough, ShortMac, "the MAC has {len} octets, and the key wants {least}");
+    /// The sender's clock may be off by its own fudge, and by no more than `max_skew` if that is
+    /// given.
+    pub(super) fn check_time(&self, max_skew: Option<u32>, now: u64) -> Result<()> {
+        let claimed = u32::from(self.fudge);
+        let allowed = max_skew.map_or(claimed, |most| most.min(claimed));
+        let skew = self.time.abs_diff(now);
+        let way = if self.time > now { "ahead of" } else { "behind" };
+        ensure!(skew <= allowed.into(), Clock, "the sender's clock is {skew} seconds {way} ours");
         Ok(())
     }
-}
 
-impl Tsig<'_> {
-    /// The size of a record with these names, and this many octets of MAC and other data.
-    pub(super) fn size(name: &[u8], algorithm: &[u8], variable: usize) -> usize {
-        name.len() + RECORD_FIXED_LEN + algorithm.len() + TIME_LEN + 10 + variable
-    }
-
-    fn put_timers(&self, out: &mut Vec<u8>) {
-        out.extend(time_to_wire(self.time));
-        out.extend(self.fudge.to_be_bytes());
-    }
-
-    /// Sets `out` to what the MAC covers.
-    pub(super) fn covered(&self, message: &Message<'_>, coverage: Coverage<'_>, out: &mut Vec<u8>) {
-        let (mut header, body) = message.unsigned();
-        message::set_word(&mut header, 0, self.original_id);
-        out.clear();
-        [coverage.chain, &header, body].iter().for_each(|part| out.extend_from_slice(part));
-        if coverage.timers_only {
-            return self.put_timers(out);
-        }
-        out.extend(self.name.iter().map(u8::to_ascii_lowercase));
-        out.extend([rtype::CLASS_ANY, 0, 0].map(u16::to_be_bytes).as_flattened());
-        out.extend(self.algorithm.iter().map(u8::to_ascii_lowercase));
-        self.put_timers(out);
-        out.extend(self.error.to_be_bytes());
-        put_counted(out, self.other);
-    }
-
-    /// Sets `out` to the RDATA.
-    pub(super) fn rdata(&self, mac: &[u8], out: &mut Vec<u8>) {
-        out.clear();
-        out.extend(self.algorithm);
-        self.put_timers(out);
-        put_counted(out, mac);
-        out.extend([self.original_id, self.error].map(u16::to_be_bytes).as_flattened());
-        put_counted(out, self.other);
+    /// The last second in which [`Self::check_time`] can pass.
+    pub(super) fn valid_until(&self) -> u64 {
+        self.time + u64::from(self.fudge)
     }
 }

@@ -6,9 +6,10 @@ use super::keyring::keyrr_keyring;
 use super::status::{KEYRR_ERR_EXISTS, KEYRR_ERR_NOT_FOUND, callback_result};
 use super::status::{guard, keyrr_status};
 use crate::auth::{MAX_VALUE_LEN, Store};
-use crate::error::{Result, ensure, error};
+use crate::error::{Result, ensure};
 use crate::{key::Secret, wire::Name};
 use std::ffi::c_void;
+use zeroize::Zeroizing;
 
 /// Adds a value if the name is absent, in one atomic step, or returns KEYRR_ERR_EXISTS. The name
 /// should become free again at `expiration`.
@@ -48,40 +49,52 @@ struct Callbacks {
     context: Context,
 }
 
-/// False for the status `no`, and true for success.
-fn answer(status: Option<keyrr_status>, no: keyrr_status) -> Result<bool> {
-    let status = status.expect("the callback is not NULL");
-    if status == no { Ok(false) } else { callback_result(status, "a callback").map(|()| true) }
+/// True for success, and false for the status `no`.
+fn answer(status: keyrr_status, no: keyrr_status) -> Result<bool> {
+    if status == no {
+        return Ok(false);
+    }
+    callback_result(status, "a callback")?;
+    Ok(true)
 }
 
 impl Store for Callbacks {
     fn add(&self, name: &Name, value: &[u8], expiration: u64) -> Result<bool> {
-        let (context, name) = (self.context.get(), name.as_wire());
+        let add = self.add.expect("the callback is not NULL");
+        let context = self.context.get();
+        let name = name.as_wire();
         // SAFETY: the pointers and lengths are those of slices.
-        let status = self.add.map(|add| unsafe {
+        let status = unsafe {
             add(context, name.as_ptr(), name.len(), value.as_ptr(), value.len(), expiration)
-        });
+        };
         answer(status, KEYRR_ERR_EXISTS)
     }
 
     fn get(&self, name: &Name) -> Result<Option<Secret>> {
-        let (context, name) = (self.context.get(), name.as_wire());
-        let (mut value, mut len) = (Secret::new(vec![0; MAX_VALUE_LEN]), 0);
+        let get = self.get.expect("the callback is not NULL");
+        let context = self.context.get();
+        let name = name.as_wire();
+        // In words, since the whole of it is wiped afterwards, an element at a time.
+        let mut buffer =
+            Zeroizing::new(vec![0u64; MAX_VALUE_LEN / size_of::<u64>()].into_boxed_slice());
+        let buffer: &mut [u8] = bytemuck::cast_slice_mut(&mut buffer);
+        let mut len = 0;
         // SAFETY: the pointers and lengths are those of slices.
-        let status = self.get.map(|get| unsafe {
-            get(context, name.as_ptr(), name.len(), value.as_mut_ptr(), value.len(), &mut len)
-        });
-        let found = answer(status, KEYRR_ERR_NOT_FOUND)?;
-        ensure!(!found || len <= value.len(), Io, "a value is above {MAX_VALUE_LEN} octets");
-        value.truncate(len);
-        Ok(found.then_some(value))
+        let status = unsafe {
+            get(context, name.as_ptr(), name.len(), buffer.as_mut_ptr(), buffer.len(), &mut len)
+        };
+        if !answer(status, KEYRR_ERR_NOT_FOUND)? {
+            return Ok(None);
+        }
+        ensure!(len <= buffer.len(), Io, "a value is above {MAX_VALUE_LEN} octets");
+        Ok(Some(Secret::new(buffer[..len].to_vec())))
     }
 
     fn remove(&self, name: &Name) -> Result<bool> {
-        let (context, name) = (self.context.get(), name.as_wire());
+        let remove = self.remove.expect("the callback is not NULL");
+        let name = name.as_wire();
         // SAFETY: the pointer and length are those of a slice.
-        let status =
-            self.remove.map(|remove| unsafe { remove(context, name.as_ptr(), name.len()) });
+        let status = unsafe { remove(self.context.get(), name.as_ptr(), name.len()) };
         answer(status, KEYRR_ERR_NOT_FOUND)
     }
 }
@@ -89,6 +102,8 @@ impl Store for Callbacks {
 /// Keeps negotiated keys in your store, for several servers to share. A keyring takes one store,
 /// once. The callbacks get names in lower case and values that hold secrets. Threads call them at
 /// once, with no lock held. Any status that is not listed for them means that the store is down.
+/// Keys that the keyring already holds go into the store. Names under keyrr.invalid. are keyrr's own
+/// notes, such as revocations: keep them as you keep keys, until their expiration.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn keyrr_keyring_set_store(
     keyring: *const keyrr_keyring,
@@ -100,7 +115,8 @@ pub unsafe extern "C" fn keyrr_keyring_set_store(
     guard(|| {
         // SAFETY: the header's rules.
         let keyring = unsafe { &borrow(keyring, "keyring")?.0 };
-        add.and(get).and(remove).ok_or_else(|| error!(Argument, "a callback is NULL"))?;
+        let has_all = add.is_some() && get.is_some() && remove.is_some();
+        ensure!(has_all, Argument, "a callback is NULL");
         keyring.set_store(Callbacks { add, get, remove, context: Context::new(context) })
     })
 }

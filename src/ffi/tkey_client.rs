@@ -106,8 +106,8 @@ pub unsafe extern "C" fn keyrr_tkey_client_set_lifetime(
     })
 }
 
-/// Writes the query. Until a reply is taken it is the same one, so that you can send it again. Use TCP:
-/// few replies fit in UDP.
+/// Writes the query. Until a reply is taken it is the same one, so that you can send it again. After the
+/// server has refused its time, it is a new one with the time `now`. Use TCP: few replies fit in UDP.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn keyrr_tkey_client_query(
     client: *mut keyrr_tkey_client,

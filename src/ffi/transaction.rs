@@ -22,6 +22,8 @@ pub const KEYRR_TRANSACTION_IDENTITY: u32 = 1;
 pub const KEYRR_TRANSACTION_KEY_NAME: u32 = 2;
 /// keyrr_transaction_to_text: what keyrr_tkey_server_answer did, in words for a log.
 pub const KEYRR_TRANSACTION_OUTCOME: u32 = 3;
+/// keyrr_transaction_to_text: the key name that the request gave, authentic or not: for a log only.
+pub const KEYRR_TRANSACTION_CLAIMED_KEY: u32 = 4;
 
 /// A buffer of this size holds any identity or key name, with its NUL.
 pub const KEYRR_IDENTITY_SIZE: usize = 1024;
@@ -96,6 +98,8 @@ pub unsafe extern "C" fn keyrr_transaction_sign_reply(
 
 /// As a server: lets a reply in the middle of a TSIG stream go unsigned, up to 99 in a row. The first
 /// and the last must be signed.
+/// DEPRECATED: RFC 8945 (5.3.1) forbids sending such a reply, and named refuses a transfer that has
+/// one. Call keyrr_transaction_sign_reply on every message.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn keyrr_transaction_skip_reply(
     transaction: *mut keyrr_transaction,
@@ -157,7 +161,8 @@ pub unsafe extern "C" fn keyrr_transaction_verify_reply(
 }
 
 /// The extended RCODE that the request is refused with, or that the last reply's TSIG had: 16 for
-/// BADSIG, 17 for BADKEY, 18 for BADTIME, 22 for BADTRUNC. 0 if there is none, or for NULL.
+/// BADSIG, 17 for BADKEY, 18 for BADTIME, 22 for BADTRUNC. After keyrr_tkey_server_answer it is also the
+/// code of a refusal in the reply's header or TKEY. 0 if there is none, or for NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn keyrr_transaction_error(transaction: *const keyrr_transaction) -> u16 {
     // SAFETY: the header's rules.
@@ -165,7 +170,7 @@ pub unsafe extern "C" fn keyrr_transaction_error(transaction: *const keyrr_trans
 }
 
 /// Writes a KEYRR_TRANSACTION_ text. Without an authentic request, the first two are
-/// KEYRR_ERR_UNSIGNED.
+/// KEYRR_ERR_UNSIGNED. So is the fourth for a request that names no key.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn keyrr_transaction_to_text(
     transaction: *const keyrr_transaction,
@@ -185,6 +190,10 @@ pub unsafe extern "C" fn keyrr_transaction_to_text(
             KEYRR_TRANSACTION_IDENTITY => out.write_text(&credential()?.identity()),
             KEYRR_TRANSACTION_KEY_NAME => out.write_text(&credential()?.name().to_string()),
             KEYRR_TRANSACTION_OUTCOME => out.write_text(transaction.outcome()),
+            KEYRR_TRANSACTION_CLAIMED_KEY => match transaction.claimed_key() {
+                Some(name) => out.write_text(&name.to_string()),
+                None => Err(error!(Unsigned, "the request names no key")),
+            },
             _ => Err(unknown(form, "form")),
         }
     })

@@ -5,15 +5,29 @@ use crate::key::{Key, Secret, dh::DhKey};
 use md5::{Digest, Md5};
 use zeroize::Zeroizing;
 
+const MD5_LEN: usize = 16;
+
+/// The key data of the two TKEY records.
+pub(super) struct Nonces<'a> {
+    pub(super) query: &'a [u8],
+    pub(super) server: &'a [u8],
+}
+
 /// The DH value XOR (MD5(query data | DH value) | MD5(server data | DH value)), with the shorter
 /// of the two padded on the right.
-pub(super) fn keying_material(ours: &DhKey, theirs: &DhKey, nonces: [&[u8]; 2]) -> Result<Secret> {
+pub(super) fn keying_material(ours: &DhKey, theirs: &DhKey, nonces: Nonces<'_>) -> Result<Secret> {
     let value = ours.agree(theirs)?;
-    let digest = |nonce| Md5::new_with_prefix(nonce).chain_update(&*value).finalize().into();
-    let digests = Zeroizing::<[[u8; 16]; 2]>::new(nonces.map(digest));
-    let digests = digests.as_flattened();
-    let octet = |i| value.get(i).unwrap_or(&0) ^ digests.get(i).unwrap_or(&0);
-    Ok(Vec::from_iter((0..value.len().max(digests.len())).map(octet)).into())
+    let digest = |nonce| {
+        let hash = Md5::new_with_prefix(nonce).chain_update(&*value);
+        Zeroizing::<[u8; MD5_LEN]>::new(hash.finalize().into())
+    };
+    let mut material = Secret::new(vec![0; value.len().max(2 * MD5_LEN)]);
+    material[..MD5_LEN].copy_from_slice(&*digest(nonces.query));
+    material[MD5_LEN..2 * MD5_LEN].copy_from_slice(&*digest(nonces.server));
+    for (octet, of_value) in material.iter_mut().zip(value.iter()) {
+        *octet ^= of_value;
+    }
+    Ok(material)
 }
 
 impl Key {
@@ -28,6 +42,7 @@ impl Key {
         query_data: &[u8],
         server_data: &[u8],
     ) -> Result<Zeroizing<Vec<u8>>> {
-        keying_material(self.dh()?, theirs.dh()?, [query_data, server_data])
+        let nonces = Nonces { query: query_data, server: server_data };
+        keying_material(self.dh()?, theirs.dh()?, nonces)
     }
 }

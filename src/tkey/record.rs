@@ -1,11 +1,14 @@
 //! The TKEY record (section 2), and the KEY records that travel with it.
 
-use super::MAX_KEYS;
-use crate::auth::Algorithm;
+use super::{ALGORITHM_DH, MAX_KEYS};
+use crate::auth::{Algorithm, Period};
 use crate::error::{Result, ensure, error};
 use crate::key::Key;
-use crate::wire::message::{self, Message, Record, Section};
-use crate::wire::{Name, Reader, put_counted, rtype};
+use crate::wire::message::{Message, NewRecord, Record, Section};
+use crate::wire::{Name, Reader, put_counted, rcode, rtype};
+
+/// The two times, the mode, the error and the two sizes.
+const FIXED_LEN: usize = 16;
 
 /// How a key is agreed on, or that it is to go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +36,11 @@ impl TkeyMode {
             Self::Delete,
         ];
         all.into_iter().find(|mode| *mode as u16 == number)
+    }
+
+    /// Mode 3 makes GSS keys, and the other modes make HMAC keys.
+    pub(super) fn can_grant(self, algorithm: Algorithm) -> bool {
+        algorithm.is_gss() == (self == Self::Gss)
     }
 }
 
@@ -72,34 +80,39 @@ impl<'a> TkeyRecord<'a> {
             key_data: reader.counted("the TKEY's key data")?,
             other_data: reader.counted("the TKEY's other data")?,
         };
-        reader.finish("the TKEY's other data").map(|()| record)
+        reader.finish("the TKEY's other data")?;
+        Ok(record)
     }
 
     /// Writes RDATA.
     pub fn to_rdata(&self) -> Result<Vec<u8>> {
-        let mut out = Name::from_wire(self.algorithm)?.as_wire().to_vec();
-        let len = out.len() + 16 + self.key_data.len() + self.other_data.len();
+        let algorithm = Name::from_wire(self.algorithm)?;
+        let len =
+            algorithm.as_wire().len() + FIXED_LEN + self.key_data.len() + self.other_data.len();
         ensure!(len <= u16::MAX.into(), Limit, "the TKEY's RDATA is above 65535 octets");
-        out.extend([self.inception, self.expiration].map(u32::to_be_bytes).as_flattened());
-        out.extend([self.mode, self.error].map(u16::to_be_bytes).as_flattened());
+        let mut out = algorithm.as_wire().to_vec();
+        out.extend(self.inception.to_be_bytes());
+        out.extend(self.expiration.to_be_bytes());
+        out.extend(self.mode.to_be_bytes());
+        out.extend(self.error.to_be_bytes());
         put_counted(&mut out, self.key_data);
         put_counted(&mut out, self.other_data);
         Ok(out)
     }
 
+    /// One with no error.
     pub(super) fn new(
         mode: TkeyMode,
         algorithm: Algorithm,
-        period: [u64; 2],
+        period: Period,
         key_data: &'a [u8],
     ) -> Self {
-        let ([inception, expiration], mode) = (period.map(|time| time as u32), mode as u16);
         Self {
             algorithm: algorithm.wire(),
-            inception,
-            expiration,
-            mode,
-            error: 0,
+            inception: period.inception as u32,
+            expiration: period.expiration as u32,
+            mode: mode as u16,
+            error: rcode::NOERROR,
             key_data,
             other_data: &[],
         }
@@ -111,8 +124,13 @@ impl<'a> TkeyRecord<'a> {
         section: Section,
         name: &Name,
     ) -> Result<()> {
-        let kind = [rtype::TKEY, rtype::CLASS_ANY];
-        message::add(message, section, name.as_wire(), kind, &self.to_rdata()?);
+        let record = NewRecord {
+            owner: name.as_wire(),
+            rtype: rtype::TKEY,
+            class: rtype::CLASS_ANY,
+            rdata: &self.to_rdata()?,
+        };
+        record.add_to(message, section);
         Ok(())
     }
 }
@@ -121,7 +139,9 @@ impl<'a> TkeyRecord<'a> {
 pub(super) struct Found<'a> {
     pub(super) name: Name,
     pub(super) section: Section,
+    /// With any compression undone.
     pub(super) algorithm: Name,
+    /// The fields after the algorithm.
     rest: TkeyRecord<'a>,
 }
 
@@ -130,9 +150,11 @@ impl<'a> Found<'a> {
         let mut records = message.records(rtype::TKEY);
         let record = records.next().ok_or_else(|| error!(Malformed, "the message has no TKEY"))?;
         ensure!(records.next().is_none(), Malformed, "the message has more than one TKEY");
+        let name = record.owner()?;
         let mut reader = record.reader();
-        let (name, algorithm) = (record.owner()?, reader.expand_name("the TKEY's algorithm")?);
-        Ok(Self { name, section: record.section, algorithm, rest: TkeyRecord::read(&[], reader)? })
+        let algorithm = reader.expand_name("the TKEY's algorithm")?;
+        let rest = TkeyRecord::read(&[], reader)?;
+        Ok(Self { name, section: record.section, algorithm, rest })
     }
 
     pub(super) fn fields(&self) -> TkeyRecord<'_> {
@@ -144,28 +166,43 @@ impl<'a> Found<'a> {
 pub(super) struct KeyRecord<'a> {
     pub(super) record: Record<'a>,
     pub(super) algorithm: u8,
+    /// The public key.
     pub(super) field: &'a [u8],
 }
 
 impl<'a> KeyRecord<'a> {
-    pub(super) fn all(message: &Message<'a>) -> impl Iterator<Item = Self> + use<'a> {
-        message.records(rtype::KEY).take(MAX_KEYS).filter_map(|record| match record.rdata() {
-            [_, _, _, algorithm, field @ ..] => Some(Self { record, algorithm: *algorithm, field }),
-            _ => None,
-        })
+    /// Those of one section, among the message's first [`MAX_KEYS`].
+    pub(super) fn all(message: &Message<'a>, section: Section) -> Vec<Self> {
+        let mut keys = Vec::new();
+        for record in message.records(rtype::KEY).take(MAX_KEYS) {
+            let [_flags, _more_flags, _protocol, algorithm, field @ ..] = record.rdata() else {
+                continue;
+            };
+            if record.section == section {
+                keys.push(Self { record, algorithm: *algorithm, field });
+            }
+        }
+        keys
     }
 
     pub(super) fn is_dh(&self) -> bool {
-        self.algorithm == 2
+        self.algorithm == ALGORITHM_DH
     }
 
     pub(super) fn echo(&self, message: &mut Vec<u8>, section: Section) -> Result<()> {
-        let (owner, kind) = (self.record.owner()?, [rtype::KEY, self.record.class]);
-        message::add(message, section, owner.as_wire(), kind, self.record.rdata());
+        let owner = self.record.owner()?;
+        let record = NewRecord {
+            owner: owner.as_wire(),
+            rtype: rtype::KEY,
+            class: self.record.class,
+            rdata: self.record.rdata(),
+        };
+        record.add_to(message, section);
         Ok(())
     }
 }
 
 pub(super) fn add_key(message: &mut Vec<u8>, section: Section, key: &Key, class: u16) {
-    message::add(message, section, key.owner().as_wire(), [rtype::KEY, class], key.rdata());
+    let owner = key.owner().as_wire();
+    NewRecord { owner, rtype: rtype::KEY, class, rdata: key.rdata() }.add_to(message, section);
 }

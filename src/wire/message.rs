@@ -13,7 +13,15 @@ pub(crate) const RECORD_FIXED_LEN: usize = 10;
 
 pub(crate) const FLAG_RESPONSE: u16 = 0x8000;
 pub(crate) const FLAG_TRUNCATED: u16 = 0x0200;
-pub(crate) const OPCODE_MASK: u16 = 0x7800;
+const OPCODE_MASK: u16 = 0x7800;
+const RCODE_MASK: u16 = 0x000f;
+
+pub(crate) const OPCODE_QUERY: u16 = 0;
+pub(crate) const OPCODE_UPDATE: u16 = 5;
+
+/// The places of the ID and the flags among the header's words.
+const ID_WORD: usize = 0;
+const FLAGS_WORD: usize = 1;
 
 /// Its value is the place of its count among the header's words.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,14 +48,17 @@ impl<'a> Record<'a> {
     fn read(message: &'a [u8], reader: &mut Reader<'a>, section: Section) -> Result<Self> {
         let start = reader.position();
         reader.skip_name("a record's name")?;
-        let (rtype, class) = (reader.u16("a record's type")?, reader.u16("a record's class")?);
-        let (ttl, rdata) = match section {
-            Section::Question => (0, &[][..]),
-            _ => (reader.u32("a record's TTL")?, reader.counted("a record's RDATA")?),
-        };
-        let (message, rdata_start) =
-            (&message[..reader.position()], reader.position() - rdata.len());
-        Ok(Self { message, start, rdata_start, section, rtype, class, ttl })
+        let rtype = reader.u16("a record's type")?;
+        let class = reader.u16("a record's class")?;
+        let mut ttl = 0;
+        let mut rdata_len = 0;
+        if section != Section::Question {
+            ttl = reader.u32("a record's TTL")?;
+            rdata_len = reader.counted("a record's RDATA")?.len();
+        }
+        let end = reader.position();
+        let rdata_start = end - rdata_len;
+        Ok(Self { message: &message[..end], start, rdata_start, section, rtype, class, ttl })
     }
 
     pub(crate) fn owner(&self) -> Result<Name> {
@@ -78,34 +89,84 @@ pub(crate) struct Message<'a> {
     pub(crate) has_tkey: bool,
 }
 
-/// Word `place` of a message that has a whole header.
-pub(crate) fn word(message: &[u8], place: usize) -> u16 {
+fn word(message: &[u8], place: usize) -> u16 {
     u16::from_be_bytes([message[2 * place], message[2 * place + 1]])
 }
 
-pub(crate) fn set_word(message: &mut [u8], place: usize, value: u16) {
+fn set_word(message: &mut [u8], place: usize, value: u16) {
     message[2 * place..][..2].copy_from_slice(&value.to_be_bytes());
 }
 
+// These take a message that has a whole header.
+
+pub(crate) fn id(message: &[u8]) -> u16 {
+    word(message, ID_WORD)
+}
+
+pub(crate) fn set_id(message: &mut [u8], id: u16) {
+    set_word(message, ID_WORD, id);
+}
+
+/// The header's second word, with the opcode and the RCODE.
+pub(crate) fn flags(message: &[u8]) -> u16 {
+    word(message, FLAGS_WORD)
+}
+
+pub(crate) fn set_flags(message: &mut [u8], flags: u16) {
+    set_word(message, FLAGS_WORD, flags);
+}
+
+pub(crate) fn opcode(message: &[u8]) -> u16 {
+    (flags(message) & OPCODE_MASK) >> OPCODE_MASK.trailing_zeros()
+}
+
+/// Sets the four bits of an RCODE that the header has room for.
+pub(crate) fn set_rcode(message: &mut [u8], rcode: u16) {
+    set_flags(message, (flags(message) & !RCODE_MASK) | (rcode & RCODE_MASK));
+}
+
+/// How many records the header says that a section has.
+pub(crate) fn count(message: &[u8], section: Section) -> u16 {
+    word(message, section as usize)
+}
+
+pub(crate) fn set_count(message: &mut [u8], section: Section, count: u16) {
+    set_word(message, section as usize, count);
+}
+
+/// Counts one more record in a section. A message within [`MAX_LEN`] cannot overflow a count.
+pub(crate) fn count_record(message: &mut [u8], section: Section) {
+    set_count(message, section, count(message, section) + 1);
+}
+
+/// Whether `data` has a whole header, with QR set.
+pub(crate) fn is_reply(data: &[u8]) -> bool {
+    data.len() >= HEADER_LEN && flags(data) & FLAG_RESPONSE != 0
+}
+
+/// Each record that the header counts, in order. After an error the rest means nothing.
 fn walk(data: &[u8]) -> impl Iterator<Item = Result<Record<'_>>> {
     use Section::{Additional, Answer, Authority, Question};
     let mut reader = Reader::at(data, HEADER_LEN);
-    let repeat = |section| std::iter::repeat_n(section, word(data, section as usize).into());
+    let repeat = |section| std::iter::repeat_n(section, count(data, section).into());
     let sections = [Question, Answer, Authority, Additional].into_iter().flat_map(repeat);
     sections.map(move |section| Record::read(data, &mut reader, section))
 }
 
 /// The first question, if the message is sound that far.
 pub(crate) fn question(data: &[u8]) -> Option<Record<'_>> {
-    let first = (data.len() >= HEADER_LEN).then(|| walk(data).next())??;
-    first.ok().filter(|record| record.section == Section::Question)
+    if data.len() < HEADER_LEN || count(data, Section::Question) == 0 {
+        return None;
+    }
+    walk(data).next()?.ok()
 }
 
 impl<'a> Message<'a> {
     pub(crate) fn parse(data: &'a [u8]) -> Result<Self> {
         ensure!(data.len() >= HEADER_LEN, Malformed, "the message is shorter than a header");
         ensure!(data.len() <= MAX_LEN, Malformed, "the message is above {MAX_LEN} octets");
-        let (mut message, mut end) = (Self { data, signature: None, has_tkey: false }, HEADER_LEN);
+        let mut message = Self { data, signature: None, has_tkey: false };
+        let mut end = HEADER_LEN;
         for record in walk(data) {
             let record = record?;
             let misplaced = record.is_signature() && record.section != Section::Additional;
@@ -115,7 +176,9 @@ impl<'a> Message<'a> {
                     "a TSIG or SIG(0) is not the last additional record"
                 ));
             }
-            message.signature = record.is_signature().then_some(record);
+            if record.is_signature() {
+                message.signature = Some(record);
+            }
             message.has_tkey |= record.rtype == rtype::TKEY;
             end = record.message.len();
         }
@@ -123,65 +186,88 @@ impl<'a> Message<'a> {
         Ok(message)
     }
 
+    /// Like [`Self::parse`]. But a server may cut a reply at any octet if it sets TC, so such a
+    /// reply is `Truncated` and not `Malformed`.
+    pub(crate) fn parse_reply(data: &'a [u8]) -> Result<Self> {
+        let parsed = Self::parse(data);
+        let was_cut = parsed.is_err() && is_reply(data) && flags(data) & FLAG_TRUNCATED != 0;
+        ensure!(!was_cut, Truncated, "the reply is truncated: use TCP");
+        parsed
+    }
+
     pub(crate) fn id(&self) -> u16 {
-        word(self.data, 0)
+        id(self.data)
     }
 
     pub(crate) fn has_flag(&self, flag: u16) -> bool {
-        word(self.data, 1) & flag != 0
+        flags(self.data) & flag != 0
+    }
+
+    pub(crate) fn opcode(&self) -> u16 {
+        opcode(self.data)
     }
 
     pub(crate) fn rcode(&self) -> u16 {
-        word(self.data, 1) & 0xf
+        flags(self.data) & RCODE_MASK
+    }
+
+    /// Every question and record, in order.
+    pub(crate) fn all_records(&self) -> impl Iterator<Item = Record<'a>> + use<'a> {
+        walk(self.data).map_while(Result::ok)
     }
 
     /// The records of a type, questions aside.
     pub(crate) fn records(&self, rtype: u16) -> impl Iterator<Item = Record<'a>> + use<'a> {
-        let records = walk(self.data).map_while(Result::ok);
+        let records = self.all_records();
         records.filter(move |record| record.rtype == rtype && record.section != Section::Question)
     }
 
     /// The header and the rest, as they were before the signature was added.
     pub(crate) fn unsigned(&self) -> ([u8; HEADER_LEN], &'a [u8]) {
         let mut header = *self.data.first_chunk().expect("the message has a header");
-        let additional = Section::Additional as usize;
-        let count = word(&header, additional) - u16::from(self.signature.is_some());
-        set_word(&mut header, additional, count);
-        let end = self.signature.map_or(self.data.len(), |record| record.start);
-        (header, &self.data[HEADER_LEN..end])
+        let Some(signature) = self.signature else { return (header, &self.data[HEADER_LEN..]) };
+        set_count(&mut header, Section::Additional, count(self.data, Section::Additional) - 1);
+        (header, &self.data[HEADER_LEN..signature.start])
     }
 }
 
 /// A header with no records.
 pub(crate) fn start(id: u16, flags: u16) -> Vec<u8> {
-    [id, flags, 0, 0, 0, 0].map(u16::to_be_bytes).as_flattened().into()
+    let mut header = vec![0; HEADER_LEN];
+    set_id(&mut header, id);
+    set_flags(&mut header, flags);
+    header
 }
 
-/// Appends a record to `out`. Its TTL is 0, and its owner is in wire format.
-pub(crate) fn put_record(out: &mut Vec<u8>, owner: &[u8], [rtype, class]: [u16; 2], rdata: &[u8]) {
-    out.extend(owner);
-    out.extend([rtype, class, 0, 0].map(u16::to_be_bytes).as_flattened());
-    put_counted(out, rdata);
+/// Appends a question to a message that has no other kind of record yet.
+pub(crate) fn add_question(message: &mut Vec<u8>, name: &Name, rtype: u16, class: u16) {
+    count_record(message, Section::Question);
+    message.extend_from_slice(name.as_wire());
+    message.extend_from_slice(&rtype.to_be_bytes());
+    message.extend_from_slice(&class.to_be_bytes());
 }
 
-/// Counts one more record in a section. A message within [`MAX_LEN`] cannot overflow a count.
-pub(crate) fn count_record(message: &mut [u8], section: Section) {
-    set_word(message, section as usize, word(message, section as usize) + 1);
+/// A record to be written. Its TTL is 0, and its owner is in wire format.
+pub(crate) struct NewRecord<'a> {
+    pub(crate) owner: &'a [u8],
+    pub(crate) rtype: u16,
+    pub(crate) class: u16,
+    pub(crate) rdata: &'a [u8],
 }
 
-/// Appends a record to a message that has none in a later section. A question has no RDATA.
-pub(crate) fn add(
-    message: &mut Vec<u8>,
-    section: Section,
-    owner: &[u8],
-    kind: [u16; 2],
-    rdata: &[u8],
-) {
-    count_record(message, section);
-    match section {
-        Section::Question => {
-            message.extend([owner, kind.map(u16::to_be_bytes).as_flattened()].concat())
-        }
-        _ => put_record(message, owner, kind, rdata),
+impl NewRecord<'_> {
+    pub(crate) fn write(&self, out: &mut Vec<u8>) {
+        let ttl = 0u32;
+        out.extend_from_slice(self.owner);
+        out.extend_from_slice(&self.rtype.to_be_bytes());
+        out.extend_from_slice(&self.class.to_be_bytes());
+        out.extend_from_slice(&ttl.to_be_bytes());
+        put_counted(out, self.rdata);
+    }
+
+    /// Appends the record to a message that has none in a later section.
+    pub(crate) fn add_to(&self, message: &mut Vec<u8>, section: Section) {
+        count_record(message, section);
+        self.write(message);
     }
 }

@@ -6,6 +6,8 @@ pub(crate) const SERVFAIL: u16 = 2;
 pub(crate) const REFUSED: u16 = 5;
 pub(crate) const NOTAUTH: u16 = 9;
 pub(crate) const BADSIG: u16 = 16;
+/// The same number in an OPT record.
+pub(crate) const BADVERS: u16 = 16;
 pub(crate) const BADKEY: u16 = 17;
 pub(crate) const BADTIME: u16 = 18;
 pub(crate) const BADMODE: u16 = 19;
@@ -14,9 +16,26 @@ pub(crate) const BADALG: u16 = 21;
 pub(crate) const BADTRUNC: u16 = 22;
 
 pub(crate) fn name(code: u16) -> String {
-    const LOW: &str =
-        "NOERROR FORMERR SERVFAIL NXDOMAIN NOTIMP REFUSED YXDOMAIN YXRRSET NXRRSET NOTAUTH NOTZONE";
-    const HIGH: &str = "BADSIG BADKEY BADTIME BADMODE BADNAME BADALG BADTRUNC";
-    let mut known = (NOERROR..).zip(LOW.split(' ')).chain((BADSIG..).zip(HIGH.split(' ')));
-    known.find(|(own, _)| *own == code).map_or(format!("error {code}"), |(_, name)| name.into())
+    let known = match code {
+        NOERROR => "NOERROR",
+        FORMERR => "FORMERR",
+        SERVFAIL => "SERVFAIL",
+        3 => "NXDOMAIN",
+        4 => "NOTIMP",
+        REFUSED => "REFUSED",
+        6 => "YXDOMAIN",
+        7 => "YXRRSET",
+        8 => "NXRRSET",
+        NOTAUTH => "NOTAUTH",
+        10 => "NOTZONE",
+        BADSIG => "BADSIG",
+        BADKEY => "BADKEY",
+        BADTIME => "BADTIME",
+        BADMODE => "BADMODE",
+        BADNAME => "BADNAME",
+        BADALG => "BADALG",
+        BADTRUNC => "BADTRUNC",
+        _ => return format!("error {code}"),
+    };
+    known.into()
 }

@@ -59,6 +59,10 @@ impl<'a> Reader<'a> {
         self.array(field).map(u32::from_be_bytes)
     }
 
+    pub(crate) fn u64(&mut self, field: &str) -> Result<u64> {
+        self.array(field).map(u64::from_be_bytes)
+    }
+
     /// A 16-bit length, and then that many octets.
     pub(crate) fn counted(&mut self, field: &str) -> Result<&'a [u8]> {
         let len = self.u16(field)?;

@@ -1,35 +1,31 @@
 //! The keys that a server knows, shared by its threads.
 
+mod copies;
+mod entry;
+mod format;
+mod limits;
+mod revocation;
+mod room;
 mod saved;
+mod seen;
+mod shards;
+mod sharing;
 mod signers;
 mod store;
 mod table;
 
+pub(crate) use copies::Kind;
+pub(in crate::auth) use entry::Found;
+pub use limits::KeyringLimit;
+pub(crate) use signers::MAX_KEYS_PER_OWNER;
 pub(crate) use store::MAX_VALUE_LEN;
 pub use store::Store;
 
 use super::credential::{Credential, Means};
-use crate::error::{Result, ensure, error};
-use crate::key::Key;
-use crate::wire::{Name, sig::SigHeader};
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
-
-/// A bound that a keyring keeps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum KeyringLimit {
-    /// Negotiated keys in all: 65536 by default. A creator that has none is then refused.
-    Keys,
-    /// Negotiated keys of one creator: 1024 by default. The one that expires first makes room.
-    KeysPerCreator,
-    /// Public-key checks for one SIG(0): 2 by default.
-    Sig0Checks,
-    /// Seconds for which a key from the store is used without asking again: 5 by default.
-    StoreSeconds,
-    /// Store look-ups a second for names that are not held: 100 by default.
-    StoreLookups,
-}
+use crate::error::{Error, Result, ensure, error};
+use crate::wire::Name;
+use entry::Entry;
+use std::sync::{Arc, Mutex, OnceLock};
 
 /// Configured TSIG keys, trusted SIG(0) keys and negotiated keys. A clone is the same keyring.
 #[derive(Clone)]
@@ -38,8 +34,27 @@ pub struct Keyring(Arc<Shared>);
 struct Shared {
     table: table::Table,
     signers: signers::Signers,
-    remote: OnceLock<store::Remote>,
-    limits: [AtomicU32; 5],
+    copies: copies::Memory,
+    store: OnceLock<store::SharedStore>,
+    limits: limits::Limits,
+    /// Held from a save's snapshot until its file is in place.
+    saving: Mutex<()>,
+}
+
+/// Who asks for a key to be kept.
+pub(crate) struct Applicant {
+    /// The keyring's epoch before the applicant was authenticated. A revocation since then may
+    /// have missed it.
+    since: u64,
+    /// The negotiated key that it signed with. Without one it is the creator itself.
+    signer: Option<Entry>,
+}
+
+impl Applicant {
+    pub(in crate::auth) fn signing_with(self, key: &Found) -> Self {
+        let is_negotiated = key.credential().grant().is_some();
+        Self { signer: is_negotiated.then(|| key.entry.clone()), ..self }
+    }
 }
 
 impl Default for Keyring {
@@ -54,106 +69,138 @@ impl Keyring {
         Self(Arc::new(Shared {
             table: table::Table::new(),
             signers: signers::Signers::default(),
-            remote: OnceLock::new(),
-            limits: [65_536, 1024, 2, 5, 100].map(AtomicU32::new),
+            copies: copies::Memory::default(),
+            store: OnceLock::new(),
+            limits: limits::Limits::new(),
+            saving: Mutex::default(),
         }))
     }
 
-    /// Sets a limit to 1 or more. Keys that are already held stay.
-    pub fn set_limit(&self, limit: KeyringLimit, value: u32) -> Result<()> {
-        ensure!(value > 0, Argument, "the limit {limit:?} cannot be 0");
-        self.0.limits[limit as usize].store(value, Relaxed);
-        Ok(())
-    }
-
-    fn limit(&self, limit: KeyringLimit) -> u32 {
-        self.0.limits[limit as usize].load(Relaxed)
-    }
-
-    fn caps(&self) -> table::Caps {
-        let [total, each] =
-            [KeyringLimit::Keys, KeyringLimit::KeysPerCreator].map(|cap| self.limit(cap));
-        table::Caps { total: total as usize, per_creator: each as usize }
-    }
-
-    /// Adds a TSIG key whose name is free, or trusts the `theirs` of a SIG(0) credential.
+    /// Adds a TSIG key whose name is free, or trusts the `theirs` of a SIG(0) credential. A
+    /// configured key takes its name from a negotiated one.
     pub fn add(&self, credential: &Credential, now: u64) -> Result<()> {
-        match (credential.means(), credential.grant(), self.0.remote.get()) {
-            (Means::Sig0 { .. }, ..) => self.0.signers.add(credential),
-            (_, None, _) => self.add_configured(std::slice::from_ref(credential)),
-            (.., None) => self.0.table.add_negotiated(credential, self.caps(), now).map(drop),
-            (.., Some(remote)) => self.publish(remote, credential, now),
+        match (credential.means(), credential.grant()) {
+            (Means::Sig0(_), _) => self.0.signers.add(credential),
+            (Means::Tsig(_), None) => self.add_configured(std::slice::from_ref(credential)),
+            (Means::Tsig(_), Some(_)) => self.add_negotiated(credential, &self.applicant(), now),
         }
     }
 
     /// Adds all the keys of [`Credential::from_clauses`], or none.
     pub fn add_configured(&self, credentials: &[Credential]) -> Result<()> {
-        let configured = |key: &Credential| key.tsig_key().is_some() && key.grant().is_none();
-        ensure!(credentials.iter().all(configured), Argument, "a key is not a configured TSIG key");
+        for key in credentials {
+            let is_configured = key.tsig_key().is_some() && key.grant().is_none();
+            ensure!(is_configured, Argument, "a key is not a configured TSIG key");
+        }
         self.0.table.add_configured(credentials)
+    }
+
+    /// Call it before the applicant is authenticated.
+    pub(crate) fn applicant(&self) -> Applicant {
+        Applicant { since: self.0.table.epoch(), signer: None }
+    }
+
+    /// Keeps a new key, in the store too. At a cap, [`room::choose`] says which key makes room.
+    pub(crate) fn add_negotiated(
+        &self,
+        key: &Credential,
+        applicant: &Applicant,
+        now: u64,
+    ) -> Result<()> {
+        self.check_free(key.name(), now)?;
+        match self.0.store.get() {
+            Some(store) => self.publish(store, key, applicant, now),
+            None => self.0.table.add_negotiated(key, applicant, self.0.limits.caps(), now),
+        }
+    }
+
+    /// Fails if this process knows that `name` cannot be granted.
+    pub(crate) fn check_free(&self, name: &Name, now: u64) -> Result<()> {
+        ensure!(!store::is_reserved(name), Exists, "the name {name} is reserved");
+        let Some(holder) = self.0.table.get(name) else { return Ok(()) };
+        let is_taken = match holder.credential.grant() {
+            None => true,
+            // The key may have been deleted elsewhere, so the store decides.
+            Some(_) if self.0.store.get().is_some() => false,
+            Some(grant) => !grant.has_expired(now),
+        };
+        if is_taken { Err(taken(name)) } else { Ok(()) }
     }
 
     /// The TSIG key of this name, if it has not expired.
     pub fn find(&self, name: &Name, now: u64) -> Result<Credential> {
-        let found = match self.0.remote.get() {
-            Some(remote) => self.fetch(remote, name, now)?,
+        let entry = match self.0.store.get() {
+            Some(store) => self.fetch(store, name, now)?,
             None => self.0.table.get(name),
         };
-        let current = |key: &Credential| key.expiration().is_none_or(|end| now < end);
-        found.filter(current).ok_or_else(|| not_found(name))
+        match entry {
+            Some(entry) if !entry.has_expired(now) => Ok(entry.credential),
+            _ => Err(not_found(name)),
+        }
     }
 
-    /// Looks up a stranger's choice of name, and keeps the key in `last`. If that is the key
-    /// already and none has been removed since `epoch`, nothing that threads share is written.
-    pub(super) fn find_again<'a>(
+    /// Looks up a stranger's choice of name. `last` is what the caller found last time. If that is
+    /// the key, and none has been removed since, nothing that threads share is written.
+    pub(in crate::auth) fn find_for_request(
         &self,
-        last: &'a mut Option<Credential>,
-        epoch: &mut u64,
+        last: Option<Found>,
         name: &Name,
         now: u64,
-    ) -> Result<&'a Credential> {
-        let current = self.0.table.epoch();
-        if *epoch != current || last.as_ref().is_none_or(|key| key.name() != name) {
-            (*last, *epoch) = (self.0.table.get(name), current);
-        }
-        if let Some(remote) = self.0.remote.get() {
-            self.confirm(remote, last, name, now)?;
-        }
-        last.as_ref().ok_or_else(|| not_found(name))
-    }
-
-    /// Fails if this process holds an unexpired TSIG key that keeps `name` from being granted.
-    pub(crate) fn check_free(&self, name: &Name, now: u64) -> Result<()> {
-        // With a store, a negotiated key here may have been deleted elsewhere.
-        let counts = |end| now < end && self.0.remote.get().is_none();
-        let in_use = self.0.table.get(name).is_some_and(|key| key.expiration().is_none_or(counts));
-        if in_use { Err(taken(name)) } else { Ok(()) }
-    }
-
-    /// The trusted keys that a SIG(0) names, as many as may be checked.
-    pub(super) fn signers(&self, header: &SigHeader) -> Vec<(Credential, Key)> {
-        self.0.signers.named_by(header, self.limit(KeyringLimit::Sig0Checks) as usize)
-    }
-
-    /// Removes the TSIG key and the SIG(0) keys of this name. Those in use finish that use.
-    pub fn remove(&self, name: &Name) -> Result<()> {
-        let held = self.0.table.get(name);
-        let stored = match self.0.remote.get() {
-            Some(remote) if held.as_ref().is_none_or(|key| key.grant().is_some()) => {
-                remote.remove(name)?
+    ) -> Result<Found> {
+        let epoch = Some(self.0.table.epoch());
+        let mut entry = match last {
+            Some(last) if last.epoch == epoch && last.credential().name() == name => {
+                Some(last.entry)
             }
-            _ => false,
+            _ => self.0.table.get(name),
         };
-        let held = held.is_some_and(|key| self.0.table.remove(&key));
-        if self.0.signers.remove(name) || held || stored { Ok(()) } else { Err(not_found(name)) }
+        if let Some(store) = self.0.store.get() {
+            entry = self.confirm(store, entry, name, now)?;
+        }
+        let entry = entry.ok_or_else(|| not_found(name))?;
+        Ok(Found { entry, epoch })
     }
 
-    /// Removes a negotiated key, from the store too.
-    pub(crate) fn revoke(&self, credential: &Credential) -> Result<()> {
-        let stored =
-            self.0.remote.get().map(|remote| remote.remove(credential.name())).transpose()?;
-        let removed = self.0.table.remove(credential) || stored == Some(true);
-        if removed { Ok(()) } else { Err(not_found(credential.name())) }
+    /// Every configured key, trusted SIG(0) key and unexpired negotiated key, by name. With a
+    /// store, the negotiated keys are those that this keyring has granted or used.
+    pub fn list(&self, now: u64) -> Vec<Credential> {
+        let mut keys = self.0.signers.all();
+        for entry in self.0.table.all() {
+            if !entry.has_expired(now) {
+                keys.push(entry.credential);
+            }
+        }
+        keys.sort_by_cached_key(|key| key.name().to_string());
+        keys
+    }
+
+    /// Removes the TSIG key and the SIG(0) keys of this name. Those in use finish that use, and
+    /// keys that were negotiated under them stay. The SIG(0) keys go even if the store is down.
+    pub fn remove(&self, name: &Name) -> Result<()> {
+        let had_signers = self.0.signers.remove_owner(name);
+        let entry = self.0.table.get(name);
+        let is_configured = entry.as_ref().is_some_and(|own| own.credential.grant().is_none());
+        let mut was_stored = false;
+        if let Some(store) = self.0.store.get().filter(|_| !is_configured) {
+            match store.end_by_name(name) {
+                Ok(found) => was_stored = found,
+                // Nothing says that a negotiated key has this name too.
+                Err(_) if had_signers && entry.is_none() => {}
+                Err(cause) => return Err(cause),
+            }
+        }
+        let was_held = entry.is_some_and(|own| self.0.table.remove(&own.credential));
+        if had_signers || was_stored || was_held { Ok(()) } else { Err(not_found(name)) }
+    }
+
+    /// Removes this very key, from the store too, and no other that has taken its name.
+    pub(crate) fn delete(&self, key: &Credential, now: u64) -> Result<()> {
+        let was_stored = match self.0.store.get() {
+            Some(store) => store.end(&room::Member::of(key), now)?,
+            None => false,
+        };
+        let was_held = self.0.table.remove(key);
+        if was_stored || was_held { Ok(()) } else { Err(not_found(key.name())) }
     }
 
     /// Drops the negotiated keys that have expired, and counts the rest.
@@ -162,10 +209,10 @@ impl Keyring {
     }
 }
 
-fn not_found(name: &Name) -> crate::Error {
+fn not_found(name: &Name) -> Error {
     error!(NotFound, "there is no key named {name}")
 }
 
-fn taken(name: &Name) -> crate::Error {
+fn taken(name: &Name) -> Error {
     error!(Exists, "there is already a key named {name}")
 }

@@ -1,105 +1,71 @@
-//! Negotiated keys as octets, for a file or a store. `docs/several-servers.md` has the format.
+//! Negotiated keys across a restart.
 
-use super::{Keyring, table::Caps};
-use crate::auth::{Algorithm, Credential, Grant};
+use super::Keyring;
+use super::entry::grant_of;
+use super::format::{Contents, SavedKey};
+use super::limits::Caps;
+use super::revocation::Source;
+use crate::auth::{Credential, held};
 use crate::error::{ErrorKind, Result, ensure, error};
-use crate::key::{Secret, files::disk};
-use crate::wire::{Name, Reader, put_counted};
-use sha2::{Digest, Sha256};
+use crate::key::files::disk;
 use std::path::Path;
 
-const MAGIC: &[u8; 8] = b"keyrr-kr";
-const VERSION: u16 = 1;
-const CHECKSUM_LEN: usize = 32;
 const MAX_FILE_LEN: usize = 1 << 30;
 
-/// Leaves out a GSS context whose mechanism cannot export it, and says how many keys went in.
-pub(super) fn encode(keys: &[Credential]) -> Result<(Secret, usize)> {
-    let mut entries = Vec::new();
-    for (key, tsig, grant) in
-        keys.iter().filter_map(|key| Some((key, key.tsig_key()?, key.grant()?)))
-    {
-        let Some(secret) = tsig.export()? else { continue };
-        let mut head = [key.name().as_wire(), tsig.algorithm.wire()].concat();
-        put_counted(&mut head, grant.creator.as_bytes());
-        put_counted(&mut head, grant.parent.as_ref().map_or(&[], Name::as_wire));
-        head.extend([grant.inception, grant.expiration].map(u64::to_be_bytes).as_flattened());
-        head.extend((secret.len() as u32).to_be_bytes());
-        entries.push((head, secret));
-    }
-    let (version, count) = (VERSION.to_be_bytes(), (entries.len() as u32).to_be_bytes());
-    let mut pieces = vec![&MAGIC[..], &version, &count];
-    pieces.extend(entries.iter().flat_map(|(head, secret)| [&head[..], secret]));
-    let checksum = pieces.iter().fold(Sha256::new(), Sha256::chain_update).finalize();
-    pieces.push(&checksum);
-    // One allocation, so that no copy is left unwiped.
-    Ok((pieces.concat().into(), entries.len()))
-}
-
-/// An entry, unless it has expired.
-fn entry(reader: &mut Reader<'_>, now: u64) -> Result<Option<Credential>> {
-    let name = Name::from_wire(reader.name("the name")?)?;
-    let algorithm = Algorithm::from_wire(reader.name("the algorithm")?);
-    let algorithm = algorithm.ok_or_else(|| error!(Unsupported, "the algorithm is unknown"))?;
-    let creator = str::from_utf8(reader.counted("the creator")?);
-    let creator = creator.map_err(|_| error!(Malformed, "the creator is not UTF-8"))?;
-    let parent = Some(reader.counted("the parent")?).filter(|wire| !wire.is_empty());
-    let period = [reader.array("the inception")?, reader.array("the expiration")?];
-    let grant = Grant::new(
-        creator,
-        parent.map(Name::from_wire).transpose()?,
-        period.map(u64::from_be_bytes),
-    );
-    let len = reader.u32("the secret")?;
-    let secret = reader.bytes(len as usize, "the secret")?;
-    (now < grant.expiration)
-        .then(|| Credential::granted(&name, algorithm, secret, grant))
-        .transpose()
-}
-
-pub(super) fn decode(data: &[u8], now: u64) -> Result<Vec<Credential>> {
-    let (body, checksum) = data.split_at(data.len().saturating_sub(CHECKSUM_LEN));
-    ensure!(data.starts_with(MAGIC), Malformed, "this is not a saved keyring");
-    let intact = Sha256::digest(body)[..] == *checksum;
-    ensure!(intact, Malformed, "the saved keyring is damaged: its checksum is wrong");
-    let mut reader = Reader::new(body);
-    reader.bytes(MAGIC.len(), "the header")?;
-    let version = reader.u16("the header")?;
-    ensure!(
-        version == VERSION,
-        Unsupported,
-        "the saved keyring has version {version}, not {VERSION}"
-    );
-    let mut keys = Vec::new();
-    for i in 0..reader.u32("the header")? {
-        keys.extend(
-            entry(&mut reader, now).map_err(|cause| cause.within(format_args!("key {i}")))?,
-        );
-    }
-    reader.finish("the last key")?;
-    Ok(keys)
-}
-
 impl Keyring {
-    /// Writes the negotiated keys that have not expired, atomically and with mode 0600.
+    /// Writes the negotiated keys that have not expired, and the marks by which second copies of
+    /// messages are refused, atomically and with mode 0600. Calls take turns, so the file that
+    /// stays is the latest.
     pub fn save(&self, path: &Path, now: u64) -> Result<()> {
+        let _turn = held(self.0.saving.lock());
         self.expire(now);
-        let (data, _) = encode(&self.0.table.negotiated())?;
+        let mut contents = Contents::default();
+        for entry in self.0.table.negotiated() {
+            if let Some(key) = SavedKey::of(&entry.credential, entry.generation())? {
+                contents.keys.push(key);
+            }
+        }
+        // A query is marked before it acts, so every key above has its mark by now.
+        contents.marks = self.0.copies.recollections(now);
+        let data = contents.encode();
         ensure!(data.len() <= MAX_FILE_LEN, Limit, "the keys take more than {MAX_FILE_LEN} octets");
         disk::Draft::new(path, &data, 0o600)?.publish(true)
     }
 
-    /// Adds what [`Self::save`] wrote, whatever the caps, but for keys that have expired or whose
-    /// names are taken. A damaged file adds nothing. A missing one is `NotFound`.
+    /// Adds what [`Self::save`] wrote, whatever the caps, but for keys that have expired or been
+    /// revoked, or whose names are taken. A damaged file adds nothing. A missing one is `NotFound`.
+    ///
+    /// With a store, the keys go into it unless they were deleted there. If it is down, some may
+    /// have gone in, and the call can be made again.
     pub fn load(&self, path: &Path, now: u64) -> Result<()> {
+        let applicant = self.applicant();
         let data = disk::read_if_present(path, MAX_FILE_LEN)?;
         let data =
             data.ok_or_else(|| error!(NotFound, "{}: there is no such file", disk::show(path)))?;
-        let caps = Caps { total: usize::MAX, per_creator: usize::MAX };
-        for key in decode(&data, now).map_err(|cause| cause.within(disk::show(path)))? {
-            match self.0.table.add_negotiated(&key, caps, now) {
-                Err(cause) if cause.kind() != ErrorKind::Exists => return Err(cause),
-                _ => {}
+        let in_file = |cause: crate::Error| cause.within(disk::show(path));
+        let contents = Contents::decode(&data, now).map_err(in_file)?;
+        let mut keys: Vec<(Credential, u32)> = Vec::new();
+        for saved in &contents.keys {
+            if !saved.grant.has_expired(now) {
+                keys.push((saved.open().map_err(in_file)?, saved.generation));
+            }
+        }
+
+        for (kind, item) in contents.marks {
+            self.0.copies.recall(kind, item);
+        }
+        for (key, generation) in keys {
+            if self.0.table.has_revoked(grant_of(&key), Source::File) {
+                continue;
+            }
+            let added = match self.0.store.get() {
+                Some(store) => self.adopt(store, &key, generation, now),
+                None => self.0.table.add_negotiated(&key, &applicant, Caps::NONE, now),
+            };
+            match added {
+                // Its name is taken, or it has been revoked during this call.
+                Err(cause) if matches!(cause.kind(), ErrorKind::Exists | ErrorKind::Policy) => {}
+                other => other?,
             }
         }
         Ok(())

@@ -1,167 +1,308 @@
-//! TSIG keys by name, and the caps on those that were negotiated.
+//! The TSIG keys that this process holds, and every change to them.
 //!
-//! A look-up takes one shard's read lock. A change takes the ledger first, and then the shard.
+//! A look-up takes one shard's read lock. A change takes the ledger first, and then the shards.
 
-use super::taken;
-use crate::auth::credential::{Credential, Grant, unique};
-use crate::auth::held;
+use super::entry::{Entry, grant_of};
+use super::limits::Caps;
+use super::revocation::{Revocations, Source};
+use super::room::{self, Member, Place};
+use super::shards::{Change, Shards};
+use super::{Applicant, taken};
+use crate::auth::{Credential, Grant, held, next_serial};
 use crate::error::{Result, ensure};
 use crate::wire::Name;
-use hashbrown::HashTable;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
-use std::hash::{BuildHasher, RandomState};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, RwLock};
+use std::sync::{Mutex, MutexGuard};
 
-const SHARDS: usize = 64;
 /// Each new key clears away up to this many expired ones, so that no call has much to do.
 const SWEEP: usize = 4;
 
-/// On cache lines of its own.
+/// The negotiated keys, by their places and by their creators. It is on cache lines of its own.
 #[derive(Default)]
 #[repr(align(128))]
-struct Padded<T>(T);
-
-#[derive(Clone, Copy)]
-pub(super) struct Caps {
-    pub(super) total: usize,
-    pub(super) per_creator: usize,
-}
-
-/// A negotiated key's place in line: its expiration, and then its age.
-type Place = (u64, u64);
-
-fn place(grant: &Grant) -> Place {
-    (grant.expiration, grant.serial)
-}
-
-/// With the hash of its name, so that a look-up reads no key but the one that it wants.
-type Entry = (u64, Credential);
-
-#[derive(Default)]
 struct Ledger {
     keys: BTreeMap<Place, Credential>,
     creators: HashMap<Box<str>, BTreeSet<Place>>,
+    revocations: Revocations,
 }
 
-pub(super) struct Table {
-    hasher: RandomState,
-    shards: Box<[Padded<RwLock<HashTable<Entry>>>]>,
-    ledger: Padded<Mutex<Ledger>>,
-    epoch: AtomicU64,
-}
+impl Ledger {
+    fn enter(&mut self, key: &Credential) {
+        let Some(grant) = key.grant() else { return };
+        self.keys.insert(Place::of(grant), key.clone());
+        self.creators.entry(grant.creator.clone()).or_default().insert(Place::of(grant));
+    }
 
-impl Table {
-    pub(super) fn new() -> Self {
-        let shards = std::iter::repeat_with(Padded::default).take(SHARDS).collect();
-        Self {
-            hasher: RandomState::new(),
-            shards,
-            ledger: Padded::default(),
-            epoch: unique().into(),
+    fn strike(&mut self, key: &Credential) {
+        let Some(grant) = key.grant() else { return };
+        self.keys.remove(&Place::of(grant));
+        let Some(places) = self.creators.get_mut(&grant.creator) else { return };
+        places.remove(&Place::of(grant));
+        if places.is_empty() {
+            self.creators.remove(&grant.creator);
         }
     }
 
-    /// A number that changes whenever a key is removed, and that no other table has.
+    /// In the order of their places.
+    fn keys_of(&self, creator: &str) -> impl Iterator<Item = &Credential> {
+        self.creators.get(creator).into_iter().flatten().map(|place| &self.keys[place])
+    }
+
+    fn is_full(&self, creator: &str, caps: Caps) -> bool {
+        let own = self.creators.get(creator).map_or(0, BTreeSet::len);
+        self.keys.len() >= caps.total || own >= caps.per_creator
+    }
+
+    /// The key that has to go before `creator` gets another, if one has to.
+    fn make_room(&self, creator: &str, signer: Option<&Grant>, caps: Caps) -> Result<Option<Name>> {
+        if !self.is_full(creator, caps) {
+            return Ok(None);
+        }
+        // Without a signer the first in line goes, so the rest need not be listed.
+        let considered = if signer.is_some() { usize::MAX } else { 1 };
+        let members: Vec<Member> = self.keys_of(creator).take(considered).map(Member::of).collect();
+        let chosen = room::choose(&members, signer).ok_or_else(|| room::no_room(creator))?;
+        Ok(Some(members[chosen].name.clone()))
+    }
+}
+
+pub(super) struct Table {
+    shards: Shards,
+    ledger: Mutex<Ledger>,
+    epoch: AtomicU64,
+}
+
+/// Looking.
+impl Table {
+    pub(super) fn new() -> Self {
+        Self { shards: Shards::new(), ledger: Mutex::default(), epoch: next_serial().into() }
+    }
+
+    /// A number that grows whenever a key is removed or replaced, and that no other table has.
     pub(super) fn epoch(&self) -> u64 {
         self.epoch.load(Ordering::Acquire)
     }
 
-    /// The table inside a shard uses the lowest and the highest bits of the hash.
-    fn shard(&self, name: &Name) -> (&RwLock<HashTable<Entry>>, u64) {
-        let hash = self.hasher.hash_one(name);
-        (&self.shards[(hash >> 40) as usize % SHARDS].0, hash)
+    pub(super) fn get(&self, name: &Name) -> Option<Entry> {
+        self.shards.get(name)
     }
 
-    pub(super) fn get(&self, name: &Name) -> Option<Credential> {
-        let (shard, hash) = self.shard(name);
-        let found = |(own, key): &Entry| *own == hash && key.name() == name;
-        held(shard.read()).find(hash, found).map(|(_, key)| key.clone())
+    pub(super) fn configured(&self, name: &Name) -> Option<Credential> {
+        self.get(name).map(|entry| entry.credential).filter(|key| key.grant().is_none())
     }
 
-    /// The name is free.
-    fn link(&self, ledger: &mut Ledger, key: &Credential) {
-        let (shard, hash) = self.shard(key.name());
-        held(shard.write()).insert_unique(hash, (hash, key.clone()), |entry| entry.0);
-        if let Some(grant) = key.grant() {
-            ledger.keys.insert(place(grant), key.clone());
-            ledger.creators.entry(grant.creator.clone()).or_default().insert(place(grant));
-        }
+    pub(super) fn all(&self) -> Vec<Entry> {
+        let _no_changes = self.lock();
+        self.shards.all()
     }
 
-    fn unlink(&self, ledger: &mut Ledger, key: &Credential) -> bool {
-        let (shard, hash) = self.shard(key.name());
-        if held(shard.write())
-            .find_entry(hash, |own| own.1.is(key))
-            .map(|entry| entry.remove().0)
-            .is_err()
-        {
-            return false;
-        }
-        self.epoch.store(unique(), Ordering::Release);
-        if let Some(grant) = key.grant() {
-            ledger.keys.remove(&place(grant));
-            let own = ledger.creators.get_mut(&grant.creator);
-            if own.is_some_and(|own| own.remove(&place(grant)) && own.is_empty()) {
-                ledger.creators.remove(&grant.creator);
+    /// The negotiated keys, in the order of their places.
+    pub(super) fn negotiated(&self) -> Vec<Entry> {
+        let ledger = self.lock();
+        ledger.keys.values().filter_map(|key| self.get(key.name())).collect()
+    }
+
+    /// Whether a key that comes from a file or a store is one that this keyring has revoked.
+    pub(super) fn has_revoked(&self, grant: &Grant, source: Source) -> bool {
+        self.lock().revocations.covers(grant, source, self)
+    }
+
+    /// The configured keys that `keys` lacks, or has with another algorithm or secret.
+    pub(super) fn outdated_by(&self, keys: &[Credential]) -> Vec<Credential> {
+        let new: HashMap<&Name, &Credential> = keys.iter().map(|key| (key.name(), key)).collect();
+        let mut outdated = Vec::new();
+        for Entry { credential: old, .. } in self.shards.all() {
+            let is_kept = new.get(old.name()).is_some_and(|key| key.is_same_key(&old));
+            if old.grant().is_none() && !is_kept {
+                outdated.push(old);
             }
         }
-        true
+        outdated
+    }
+}
+
+/// Changing.
+impl Table {
+    fn lock(&self) -> MutexGuard<'_, Ledger> {
+        held(self.ledger.lock())
     }
 
-    fn sweep(&self, ledger: &mut Ledger, most: usize, now: u64) {
-        let expired = ledger.keys.range(..=(now, u64::MAX)).take(most);
-        for key in Vec::from_iter(expired.map(|(_, key)| key.clone())) {
-            self.unlink(ledger, &key);
+    /// Every change goes through here, and threads see all of `changes` or none. No two of them
+    /// put a key under one name.
+    fn apply(&self, ledger: &mut Ledger, changes: Vec<Change>) {
+        let mut removes_a_key = false;
+        for change in &changes {
+            if let Some(old) = self.get(change.name()) {
+                ledger.strike(&old.credential);
+                removes_a_key = true;
+            }
+        }
+        for change in &changes {
+            if let Change::Put(entry) = change {
+                ledger.enter(&entry.credential);
+            }
+        }
+        self.shards.apply(changes);
+        if removes_a_key {
+            self.start_epoch();
         }
     }
 
+    fn start_epoch(&self) -> u64 {
+        let epoch = next_serial();
+        self.epoch.store(epoch, Ordering::Release);
+        epoch
+    }
+
+    /// Only another configured key keeps a configured key out.
     pub(super) fn add_configured(&self, keys: &[Credential]) -> Result<()> {
-        let (mut ledger, mut names) = (held(self.ledger.0.lock()), HashSet::new());
-        let clash =
-            keys.iter().find(|key| !names.insert(key.name()) || self.get(key.name()).is_some());
-        clash.map_or(Ok(()), |key| Err(taken(key.name())))?;
-        keys.iter().for_each(|key| self.link(&mut ledger, key));
+        let mut ledger = self.lock();
+        let mut names = HashSet::new();
+        for key in keys {
+            if !names.insert(key.name()) || self.configured(key.name()).is_some() {
+                return Err(taken(key.name()));
+            }
+        }
+        let changes = keys.iter().map(|key| Change::Put(Entry::local(key))).collect();
+        self.apply(&mut ledger, changes);
         Ok(())
     }
 
-    /// At a cap, the creator's own key that expires first makes room, and is returned.
+    /// Makes the configured keys exactly `keys`, whose names differ. Revokes the identities of
+    /// those that are gone or changed, and returns these.
+    pub(super) fn replace_configured(&self, keys: &[Credential], now: u64) -> Vec<Credential> {
+        let mut ledger = self.lock();
+        let outdated = self.outdated_by(keys);
+        let mut changes = Vec::new();
+        for old in &outdated {
+            changes.push(Change::Remove(old.name().clone()));
+            changes.extend(removal_of(ledger.keys_of(&old.identity())));
+        }
+        for key in keys {
+            if !self.configured(key.name()).is_some_and(|old| old.is_same_key(key)) {
+                changes.push(Change::Put(Entry::local(key)));
+            }
+        }
+        self.apply(&mut ledger, changes);
+
+        let epoch = self.start_epoch();
+        for old in &outdated {
+            ledger.revocations.add(&old.identity(), epoch, now);
+        }
+        ledger.revocations.note_reload(now);
+
+        // Keys that were loaded before the first reload may come from any earlier secret.
+        let is_orphan =
+            |key: &&Credential| ledger.revocations.is_orphan(grant_of(key), Source::File, self);
+        let orphans = removal_of(ledger.keys.values().filter(is_orphan));
+        self.apply(&mut ledger, orphans);
+        outdated
+    }
+
+    /// Removes the keys of a creator, and refuses those that are being made for it.
+    pub(super) fn revoke(&self, creator: &str, now: u64) {
+        let mut ledger = self.lock();
+        let changes = removal_of(ledger.keys_of(creator));
+        self.apply(&mut ledger, changes);
+        ledger.revocations.add(creator, self.start_epoch(), now);
+    }
+
+    /// Adds a key where there is no store.
     pub(super) fn add_negotiated(
         &self,
         key: &Credential,
+        applicant: &Applicant,
         caps: Caps,
         now: u64,
-    ) -> Result<Option<Credential>> {
-        let ledger = &mut *held(self.ledger.0.lock());
-        self.sweep(ledger, SWEEP, now);
-        if let Some(old) = self.get(key.name()) {
-            old.expiration().filter(|&end| end <= now).ok_or_else(|| taken(key.name()))?;
-            self.unlink(ledger, &old);
+    ) -> Result<()> {
+        let mut ledger = self.lock();
+        self.sweep(&mut ledger, SWEEP, now);
+        if self.get(key.name()).is_some_and(|holder| !holder.has_expired(now)) {
+            return Err(taken(key.name()));
         }
-        let (own, mut evicted) = (ledger.creators.get(&*key.identity()), None);
-        if ledger.keys.len() >= caps.total || own.is_some_and(|own| own.len() >= caps.per_creator) {
-            evicted =
-                own.and_then(BTreeSet::first).and_then(|first| ledger.keys.get(first)).cloned();
-            let made_room = evicted.as_ref().is_some_and(|old| self.unlink(ledger, old));
-            ensure!(made_room, Limit, "the keyring is at its limit of {} keys", caps.total);
-        }
-        self.link(ledger, key);
-        Ok(evicted)
+        self.insert(&mut ledger, Entry::local(key), applicant, caps)
     }
 
+    /// Holds a copy of a key that the store has, in place of any older one of its name, and returns
+    /// what is held. A key that makes room here stays in the store.
+    pub(super) fn cache(&self, entry: Entry, since: u64, caps: Caps, now: u64) -> Result<Entry> {
+        let mut ledger = self.lock();
+        self.sweep(&mut ledger, SWEEP, now);
+        if let Some(holder) = self.get(entry.credential.name()) {
+            let Some(grant) = holder.credential.grant() else {
+                return Err(taken(entry.credential.name()));
+            };
+            // Another thread was first, and its GSS context may have been used since.
+            if holder.lease.is_some() && grant.is_same_key(grant_of(&entry.credential)) {
+                return Ok(holder);
+            }
+        }
+        self.insert(&mut ledger, entry.clone(), &Applicant { since, signer: None }, caps)?;
+        Ok(entry)
+    }
+
+    /// The caller has checked that any key of the same name may be replaced.
+    fn insert(
+        &self,
+        ledger: &mut Ledger,
+        entry: Entry,
+        applicant: &Applicant,
+        caps: Caps,
+    ) -> Result<()> {
+        let creator = &grant_of(&entry.credential).creator;
+        let is_revoked = ledger.revocations.has_one_since(creator, applicant.since);
+        ensure!(!is_revoked, Policy, "{creator} has just been revoked");
+
+        let name = entry.credential.name();
+        if self.get(name).is_some() {
+            self.apply(ledger, vec![Change::Remove(name.clone())]);
+        }
+        let signer = applicant.signer.as_ref().map(|signer| grant_of(&signer.credential));
+        let mut changes = Vec::new();
+        if let Some(name) = ledger.make_room(creator, signer, caps)? {
+            changes.push(Change::Remove(name));
+        }
+        changes.push(Change::Put(entry));
+        self.apply(ledger, changes);
+        Ok(())
+    }
+
+    /// Removes this very key, and no other that has taken its name.
     pub(super) fn remove(&self, key: &Credential) -> bool {
-        let mut ledger = held(self.ledger.0.lock());
-        self.unlink(&mut ledger, key)
+        self.remove_if(key.name(), |holder| match (holder.grant(), key.grant()) {
+            (Some(own), Some(other)) => own.is_same_key(other),
+            (None, None) => holder.is_same_key(key),
+            _ => false,
+        })
     }
 
+    pub(super) fn remove_if(&self, name: &Name, is_meant: impl Fn(&Credential) -> bool) -> bool {
+        let mut ledger = self.lock();
+        let is_held = self.get(name).is_some_and(|holder| is_meant(&holder.credential));
+        if is_held {
+            self.apply(&mut ledger, vec![Change::Remove(name.clone())]);
+        } else {
+            // A transaction may still have a key that found no room here.
+            self.start_epoch();
+        }
+        is_held
+    }
+
+    fn sweep(&self, ledger: &mut Ledger, most: usize, now: u64) {
+        let expired = ledger.keys.values().take_while(|key| grant_of(key).has_expired(now));
+        let changes = removal_of(expired.take(most));
+        self.apply(ledger, changes);
+    }
+
+    /// Drops the negotiated keys that have expired, and counts the rest.
     pub(super) fn expire(&self, now: u64) -> usize {
-        let mut ledger = held(self.ledger.0.lock());
+        let mut ledger = self.lock();
         self.sweep(&mut ledger, usize::MAX, now);
         ledger.keys.len()
     }
+}
 
-    /// The negotiated keys, those that expire first in front.
-    pub(super) fn negotiated(&self) -> Vec<Credential> {
-        held(self.ledger.0.lock()).keys.values().cloned().collect()
-    }
+fn removal_of<'a>(keys: impl Iterator<Item = &'a Credential>) -> Vec<Change> {
+    keys.map(|key| Change::Remove(key.name().clone())).collect()
 }

@@ -1,150 +1,32 @@
-//! One request and its replies, from either end.
+//! One request and its replies. Each end is a type of its own, and [`Transaction`] holds either.
 
 mod client;
+mod request;
+mod seal;
 mod server;
 
-use super::credential::{Credential, Means};
-use super::tsig::{self, Coverage, Tsig};
-use super::{Algorithm, sig0};
-use crate::error::{Result, ensure};
-use crate::wire::message::{self, Message, Section};
-use crate::wire::{Name, put_counted, rcode, rtype};
-
-/// How many messages of a stream may go unsigned in a row.
-const MAX_UNSIGNED: u8 = 99;
+use super::{Applicant, Credential, Keyring, Mark};
+use crate::error::{Result, ensure, error};
+use crate::wire::{Name, message, rcode};
+use client::ClientEnd;
+use request::{Check, Purpose};
+use seal::Workspace;
+use server::ServerEnd;
 
 /// The authentication of one request and its replies. Starting on another request reuses it.
 #[derive(Clone, Default)]
 pub struct Transaction {
-    role: Role,
-    /// It outlasts the request, so that the next one under the same key needs no look-up.
-    credential: Option<Credential>,
-    /// The keyring's epoch when it gave out `credential`, or 0.
-    epoch: u64,
-    /// Under TSIG, the last MAC with its length and the unsigned messages since. Under SIG(0), the
-    /// last message.
-    chain: Vec<u8>,
-    /// Whether a signed reply has passed.
-    streaming: bool,
-    unsigned: u8,
-    /// The code of the last refusal, sent or received.
-    error: u16,
-    /// The last reply, if it was authentic and had a TKEY.
-    pub(crate) tkey_reply: Option<Vec<u8>>,
-    pub(crate) outcome: String,
-    scratch: Vec<u8>,
-    record: Vec<u8>,
+    end: End,
+    workspace: Workspace,
 }
 
 #[derive(Clone, Default)]
-enum Role {
+#[allow(clippy::large_enum_variant, reason = "a server's request must not cost an allocation")]
+enum End {
     #[default]
     Idle,
-    Client,
-    /// The request is authentic. A TSIG in reply has its algorithm's name and this size of MAC.
-    Server(Option<(Algorithm, usize)>),
-    /// The reply gets this RCODE, unless that is 0, and no signature.
-    Unsigned(u16),
-    /// The reply gets NOTAUTH and a TSIG that says why.
-    Refusing(Box<Refusal>),
-}
-
-/// What a refused request's TSIG had.
-#[derive(Clone)]
-struct Refusal {
-    name: Name,
-    algorithm: Name,
-    time: u64,
-    fudge: u16,
-}
-
-/// What goes at the end of a message.
-#[derive(Clone, Copy)]
-enum Seal<'a> {
-    Nothing,
-    /// A TSIG, whose `original_id` is still to be set, with this size of MAC by this key.
-    Tsig(Tsig<'a>, Option<(&'a super::credential::TsigKey, usize)>),
-    Sig0(&'a crate::key::Key),
-}
-
-impl<'a> Seal<'a> {
-    /// `echo` is the algorithm's name and the size of the MAC, if not the key's own.
-    fn by(credential: &'a Credential, echo: Option<(Algorithm, usize)>, now: u64) -> Self {
-        match credential.means() {
-            Means::Sig0 { ours, .. } => ours.as_ref().map_or(Self::Nothing, Self::Sig0),
-            Means::Tsig(key) => {
-                let (algorithm, mac_len) = echo.unwrap_or((key.algorithm, key.mac_len.into()));
-                let tsig = Tsig {
-                    name: credential.name().as_wire(),
-                    algorithm: algorithm.wire(),
-                    time: now,
-                    fudge: tsig::FUDGE,
-                    original_id: 0,
-                    error: rcode::NOERROR,
-                    other: &[],
-                };
-                Self::Tsig(tsig, Some((key, mac_len)))
-            }
-        }
-    }
-
-    fn size(&self) -> usize {
-        match self {
-            Self::Nothing => 0,
-            Self::Sig0(key) => sig0::size(key),
-            Self::Tsig(Tsig { name, algorithm, other, .. }, mac) => {
-                Tsig::size(name, algorithm, other.len() + mac.map_or(0, |(_, len)| len))
-            }
-        }
-    }
-
-    /// Sets `record` to the record for `data`, whose header it then counts in, and moves `chain`
-    /// past the message. A failure changes neither `data` nor `chain`.
-    fn apply(
-        self,
-        data: &mut [u8],
-        (chain, streaming): (&mut Vec<u8>, bool),
-        [scratch, record]: [&mut Vec<u8>; 2],
-        now: u64,
-    ) -> Result<()> {
-        let message = Message::parse(data)?;
-        ensure!(message.signature.is_none(), Argument, "the message is already signed");
-        let fits = data.len() + self.size() <= message::MAX_LEN;
-        ensure!(fits, Limit, "the signed message would be above {} octets", message::MAX_LEN);
-        record.clear();
-        match self {
-            Self::Nothing => return Ok(()),
-            Self::Sig0(key) => {
-                let rdata = sig0::rdata(key, &message, sig0_context(chain, streaming), now)?;
-                message::put_record(record, &[0], [rtype::SIG, rtype::CLASS_ANY], &rdata);
-                message::count_record(data, Section::Additional);
-                *chain = [data, &record[..]].concat();
-            }
-            Self::Tsig(tsig, mac) => {
-                let tsig = Tsig { original_id: message.id(), ..tsig };
-                if let Some((key, len)) = mac {
-                    tsig.covered(&message, Coverage { chain, timers_only: streaming }, scratch);
-                    key.sign(scratch, len, record)?;
-                    restart(chain, record);
-                }
-                tsig.rdata(record, scratch);
-                record.clear();
-                message::put_record(record, tsig.name, [rtype::TSIG, rtype::CLASS_ANY], scratch);
-                message::count_record(data, Section::Additional);
-            }
-        }
-        Ok(())
-    }
-}
-
-fn sig0_context(chain: &[u8], streaming: bool) -> sig0::Context<'_> {
-    if streaming { sig0::Context::Previous(chain) } else { sig0::Context::Request(chain) }
-}
-
-/// Starts a TSIG chain again from a MAC.
-fn restart(chain: &mut Vec<u8>, mac: &[u8]) {
-    chain.clear();
-    put_counted(chain, mac);
+    Client(ClientEnd),
+    Server(ServerEnd),
 }
 
 impl Transaction {
@@ -155,37 +37,192 @@ impl Transaction {
 
     /// What signed the request, once that is known to be authentic.
     pub fn credential(&self) -> Option<&Credential> {
-        self.credential.as_ref().filter(|_| matches!(self.role, Role::Client | Role::Server(_)))
+        match &self.end {
+            End::Idle => None,
+            End::Client(client) => Some(client.credential()),
+            End::Server(server) => server.credential(),
+        }
     }
 
-    /// The code that the peer is refused with, or that its last reply had in its TSIG, or 0.
+    /// In lower case, the key name that the request gave, authentic or not. It is for a log only.
+    pub fn claimed_key(&self) -> Option<&Name> {
+        match &self.end {
+            End::Idle => None,
+            End::Client(client) => Some(client.credential().name()),
+            End::Server(server) => server.claimed_key(),
+        }
+    }
+
+    /// As a server, the code that the request is refused with, in its reply's header, TSIG or
+    /// TKEY. As a client, the error in the last reply's TSIG. Otherwise 0.
     pub fn error_code(&self) -> u16 {
-        self.error
+        match &self.end {
+            End::Idle => rcode::NOERROR,
+            End::Client(client) => client.error_code(),
+            End::Server(server) => server.error_code(),
+        }
     }
 
     /// What [`crate::TkeyServer::answer`] did with the request, in words for a log.
     pub fn outcome(&self) -> &str {
-        &self.outcome
+        match &self.end {
+            End::Idle | End::Client(_) => "",
+            End::Server(server) => server.outcome(),
+        }
     }
+}
 
-    fn begin(&mut self, role: Role) {
-        (self.role, self.streaming, self.unsigned, self.error) = (role, false, 0, rcode::NOERROR);
-        self.tkey_reply = None;
-        self.outcome.clear();
-    }
-
-    /// Adds an unsigned message of a stream to what the next MAC covers.
-    fn absorb(&mut self, message: &[u8]) -> Result<()> {
-        let more = self.unsigned < MAX_UNSIGNED;
-        ensure!(more, Unsigned, "more than {MAX_UNSIGNED} messages in a row have no TSIG");
-        self.unsigned += 1;
-        self.chain.extend(message);
+/// The end that asks.
+impl Transaction {
+    /// Starts on a request, and appends its TSIG or SIG(0).
+    pub fn sign_request(
+        &mut self,
+        credential: &Credential,
+        message: &mut Vec<u8>,
+        now: u64,
+    ) -> Result<()> {
+        let record = self.seal_request(credential, message, now)?;
+        message.extend_from_slice(record);
         Ok(())
     }
 
-    /// Whether a TSIG stream has had its first signed reply.
-    fn in_tsig_stream(&self) -> bool {
-        self.streaming
-            && self.credential().is_some_and(|credential| credential.tsig_key().is_some())
+    /// Counts the record in the message's header, and returns it to be appended.
+    pub(crate) fn seal_request(
+        &mut self,
+        credential: &Credential,
+        message: &mut [u8],
+        now: u64,
+    ) -> Result<&[u8]> {
+        let client = ClientEnd::sign_request(credential, message, &mut self.workspace, now)?;
+        self.end = End::Client(client);
+        Ok(self.workspace.record())
+    }
+
+    /// Awaits the last reply of a GSS negotiation, whose request was not signed.
+    pub(crate) fn awaiting_first_use(key: &Credential) -> Self {
+        Self { end: End::Client(ClientEnd::after_unsigned_request(key)), ..Self::default() }
+    }
+
+    /// Checks the next reply. A failure leaves the transaction waiting for the real one.
+    ///
+    /// After the first reply of a TSIG stream, one without a TSIG gives `Pending`: the next signed
+    /// reply vouches for it. A stream is whole only if its last reply gave `Ok`.
+    pub fn verify_reply(&mut self, reply: &[u8], now: u64) -> Result<()> {
+        let End::Client(client) = &mut self.end else {
+            return Err(error!(State, "no request has been signed"));
+        };
+        client.verify_reply(reply, &mut self.workspace, now)
+    }
+
+    /// The last reply, if it was authentic and had a TKEY.
+    pub(crate) fn reply_with_tkey(&self) -> Option<&[u8]> {
+        match &self.end {
+            End::Idle | End::Server(_) => None,
+            End::Client(client) => client.reply_with_tkey(),
+        }
+    }
+}
+
+/// The end that answers.
+impl Transaction {
+    /// Starts on a request, and finds out who sent it. Whatever the result but `Unrelated`, which
+    /// is for a reply, [`Self::sign_reply`] then gives the reply the ending that it needs.
+    pub fn verify_request(&mut self, keyring: &Keyring, request: &[u8], now: u64) -> Result<()> {
+        self.start_serving(keyring, request, Purpose::Host, now)
+    }
+
+    /// Like [`Self::verify_request`], but a second copy passes. The TKEY server refuses it by its
+    /// [`Self::mark`], and only if the first one had an effect.
+    pub(crate) fn verify_tkey_query(
+        &mut self,
+        keyring: &Keyring,
+        request: &[u8],
+        now: u64,
+    ) -> Result<()> {
+        self.start_serving(keyring, request, Purpose::Tkey, now)
+    }
+
+    fn start_serving(
+        &mut self,
+        keyring: &Keyring,
+        request: &[u8],
+        purpose: Purpose,
+        now: u64,
+    ) -> Result<()> {
+        let last_key = match std::mem::take(&mut self.end) {
+            End::Idle | End::Client(_) => None,
+            End::Server(server) => server.into_key(),
+        };
+        ensure!(!message::is_reply(request), Unrelated, "the message is a reply");
+        let check = Check { keyring, purpose, last_key, covered: self.workspace.scratch(), now };
+        let (server, result) = check.run(request);
+        self.end = End::Server(server);
+        result
+    }
+
+    /// The most octets that [`Self::sign_reply`] adds.
+    pub fn room(&self) -> usize {
+        match &self.end {
+            End::Idle | End::Client(_) => 0,
+            End::Server(server) => server.room(),
+        }
+    }
+
+    /// Signs the next reply as the request was signed. If the request was refused, this sets the
+    /// RCODE and appends the TSIG that says why. If it was unsigned, the reply stays so.
+    pub fn sign_reply(&mut self, message: &mut Vec<u8>, now: u64) -> Result<()> {
+        let record = self.seal_reply(message, now)?;
+        message.extend_from_slice(record);
+        Ok(())
+    }
+
+    /// Counts the record in the message's header, and returns it to be appended.
+    pub(crate) fn seal_reply(&mut self, message: &mut [u8], now: u64) -> Result<&[u8]> {
+        let End::Server(server) = &mut self.end else {
+            return Err(error!(State, "no request awaits a reply"));
+        };
+        server.sign_reply(message, &mut self.workspace, now)?;
+        Ok(self.workspace.record())
+    }
+
+    /// Lets a reply in the middle of a TSIG stream go unsigned. The next signed one covers it.
+    ///
+    /// **Deprecated:** RFC 8945, section 5.3.1 forbids sending such a reply, and named refuses a
+    /// transfer that has one. Call [`Self::sign_reply`] on every message.
+    pub fn skip_reply(&mut self, message: &[u8]) -> Result<()> {
+        let End::Server(server) = &mut self.end else {
+            return Err(error!(State, "no request awaits a reply"));
+        };
+        server.skip_reply(message)
+    }
+
+    /// The mark of an authentic TKEY query.
+    pub(crate) fn mark(&self) -> Option<Mark> {
+        match &self.end {
+            End::Idle | End::Client(_) => None,
+            End::Server(server) => server.mark(),
+        }
+    }
+
+    /// Adds to `applicant` the negotiated key that signed the request, if one did.
+    pub(crate) fn with_signer(&self, applicant: Applicant) -> Applicant {
+        match &self.end {
+            End::Idle | End::Client(_) => applicant,
+            End::Server(server) => server.with_signer(applicant),
+        }
+    }
+
+    /// Makes a new GSS key sign the reply that grants it.
+    pub(crate) fn sign_with_new_key(&mut self, key: &Credential) {
+        if let End::Server(server) = &mut self.end {
+            server.sign_with_new_key(key);
+        }
+    }
+
+    /// Notes what the TKEY server did, and the code of its refusal or 0.
+    pub(crate) fn set_outcome(&mut self, code: u16, words: String) {
+        if let End::Server(server) = &mut self.end {
+            server.set_outcome(code, words);
+        }
     }
 }

@@ -1,180 +1,264 @@
-//! The end that answers.
+//! The end that answers: it holds the verdict on a request, and ends each reply to match.
 
-use super::{Refusal, Role, Seal, Transaction, restart};
-use crate::auth::credential::Credential;
-use crate::auth::tsig::{self, Coverage, TIME_LEN, Tsig};
-use crate::auth::{Algorithm, Keyring, sig0};
-use crate::error::{ErrorKind, Result, ensure, error};
-use crate::wire::message::{self, FLAG_RESPONSE, HEADER_LEN, Message, Record};
-use crate::wire::{rcode, rtype};
+use super::seal::{self, Signer, TsigSeal, Workspace};
+use crate::auth::credential::{Credential, Means};
+use crate::auth::keyring::Found;
+use crate::auth::tsig::{self, TIME_LEN, Tsig};
+use crate::auth::tsig_key::Mac;
+use crate::auth::{Algorithm, Applicant, Mark, sig0};
+use crate::error::{Result, ensure, error};
+use crate::key::Key;
+use crate::wire::message::{self, HEADER_LEN, Message};
+use crate::wire::{Name, rcode};
 
-/// What ends a reply in this role. `clock` is `now` on the wire.
-fn seal<'a>(
-    (role, credential, error): (&'a Role, Option<&'a Credential>, u16),
-    now: u64,
-    clock: &'a [u8; TIME_LEN],
-) -> Seal<'a> {
-    match (role, credential) {
-        (Role::Server(echo), Some(credential)) => Seal::by(credential, *echo, now),
-        (Role::Refusing(refusal), _) => {
-            let Refusal { name, algorithm, time, fudge } = &**refusal;
-            let (name, algorithm) = (name.as_wire(), algorithm.as_wire());
-            let (time, other) =
-                if error == rcode::BADTIME { (*time, &clock[..]) } else { (now, &[][..]) };
-            let tsig = Tsig { name, algorithm, time, fudge: *fudge, original_id: 0, error, other };
-            // Only these two come after the request's MAC has verified.
-            let signed = matches!(error, rcode::BADTIME | rcode::BADTRUNC);
-            let key = credential.and_then(Credential::tsig_key).filter(|_| signed);
-            Seal::Tsig(tsig, key.map(|key| (key, key.algorithm.mac_len())))
-        }
-        _ => Seal::Nothing,
+#[derive(Clone)]
+pub(super) struct ServerEnd {
+    verdict: Verdict,
+    /// The key that the request named, where the verdict does not hold that key.
+    claimed_key: Option<Name>,
+    /// The code that the TKEY server refused an authentic or unsigned query with, or 0.
+    tkey_error: u16,
+    outcome: String,
+}
+
+#[derive(Clone)]
+#[allow(clippy::large_enum_variant, reason = "the usual request must not cost an allocation")]
+pub(super) enum Verdict {
+    /// Authentic: the same key signs the replies.
+    Tsig(TsigSession),
+    /// Authentic: our key signs the replies, if we have one.
+    Sig0(Sig0Session),
+    /// Replies stay as the host makes them.
+    Unsigned,
+    /// The reply gets this RCODE, and no signature.
+    Refused { rcode: u16 },
+    /// The reply gets NOTAUTH, and a TSIG that says why.
+    TsigRefused(Box<TsigRefusal>),
+}
+
+#[derive(Clone)]
+pub(super) struct TsigSession {
+    pub(super) key: Found,
+    /// The name that the request used, since GSS-TSIG has two.
+    pub(super) algorithm: Algorithm,
+    /// A reply's MAC is at least as long as the request's.
+    pub(super) mac_len: usize,
+    pub(super) chain: tsig::Chain,
+    pub(super) tkey_mark: Option<Mark>,
+}
+
+impl TsigSession {
+    fn seal(&self, now: u64) -> TsigSeal<'_> {
+        let credential = self.key.credential();
+        let key = credential.tsig_key().expect("a TSIG session has a TSIG key");
+        TsigSeal::new(credential.name(), self.algorithm, Signer { key, mac_len: self.mac_len }, now)
     }
 }
 
-impl Transaction {
-    /// Starts on a request, and finds out who sent it. Whatever the result but `Unrelated`, which
-    /// is for a reply, [`Self::sign_reply`] then gives the reply the ending that it needs.
-    pub fn verify_request(&mut self, keyring: &Keyring, request: &[u8], now: u64) -> Result<()> {
-        self.begin(Role::Idle);
-        let is_reply =
-            request.len() >= HEADER_LEN && message::word(request, 1) & FLAG_RESPONSE != 0;
-        ensure!(!is_reply, Unrelated, "the message is a reply");
-        let result = Message::parse(request).and_then(|message| match message.signature {
-            None => Err(error!(Unsigned, "the request has no TSIG or SIG(0)")),
-            Some(record) if record.rtype == rtype::TSIG => {
-                self.check_tsig_request(keyring, &message, &record, now)
+#[derive(Clone)]
+pub(super) struct Sig0Session {
+    pub(super) credential: Credential,
+    pub(super) chain: sig0::Chain,
+    pub(super) tkey_mark: Option<Mark>,
+}
+
+fn our_key(credential: &Credential) -> Option<&Key> {
+    match credential.means() {
+        Means::Tsig(_) => None,
+        Means::Sig0(keys) => keys.ours.as_ref(),
+    }
+}
+
+/// What the TSIG of a refusal is made from (RFC 8945, sections 5.2 and 5.3.2).
+#[derive(Clone)]
+pub(super) struct TsigRefusal {
+    error: u16,
+    name: Name,
+    algorithm: Name,
+    request_time: u64,
+    fudge: u16,
+    signer: Option<Credential>,
+    chain: tsig::Chain,
+}
+
+impl TsigRefusal {
+    /// `signer` is given only if the request's MAC was right.
+    pub(super) fn new(
+        request: &tsig::Received<'_>,
+        error: u16,
+        signer: Option<Credential>,
+    ) -> Box<Self> {
+        let chain = match signer {
+            Some(_) => tsig::Chain::after_request(Mac::new(request.mac)),
+            None => tsig::Chain::default(),
+        };
+        Box::new(Self {
+            error,
+            name: request.name.to_lowercase(),
+            algorithm: request.algorithm.to_lowercase(),
+            request_time: request.time,
+            fudge: request.fudge,
+            signer,
+            chain,
+        })
+    }
+
+    /// `clock` is our time, as it goes on the wire.
+    fn seal<'a>(&'a self, clock: &'a [u8; TIME_LEN]) -> TsigSeal<'a> {
+        let mut tsig = Tsig {
+            name: self.name.as_wire(),
+            algorithm: self.algorithm.as_wire(),
+            time: tsig::time_from_wire(*clock),
+            fudge: self.fudge,
+            error: self.error,
+            other: &[],
+        };
+        if self.error == rcode::BADTIME {
+            // The client has to be able to verify it by its own clock.
+            tsig.time = self.request_time;
+            tsig.other = clock;
+        }
+        let key = self.signer.as_ref().and_then(Credential::tsig_key);
+        TsigSeal { tsig, signer: key.map(|key| Signer { key, mac_len: key.algorithm.mac_len() }) }
+    }
+}
+
+impl ServerEnd {
+    pub(super) fn new(verdict: Verdict, claimed_key: Option<&Name>) -> Self {
+        Self {
+            verdict,
+            claimed_key: claimed_key.map(Name::to_lowercase),
+            tkey_error: rcode::NOERROR,
+            outcome: String::new(),
+        }
+    }
+
+    pub(super) fn credential(&self) -> Option<&Credential> {
+        match &self.verdict {
+            Verdict::Tsig(session) => Some(session.key.credential()),
+            Verdict::Sig0(session) => Some(&session.credential),
+            Verdict::Unsigned | Verdict::Refused { .. } | Verdict::TsigRefused(_) => None,
+        }
+    }
+
+    pub(super) fn claimed_key(&self) -> Option<&Name> {
+        self.claimed_key.as_ref().or(self.credential().map(Credential::name))
+    }
+
+    pub(super) fn error_code(&self) -> u16 {
+        match &self.verdict {
+            Verdict::Refused { rcode } => *rcode,
+            Verdict::TsigRefused(refusal) => refusal.error,
+            Verdict::Tsig(_) | Verdict::Sig0(_) | Verdict::Unsigned => self.tkey_error,
+        }
+    }
+
+    /// The TSIG key of an authentic request, for the next request to try first.
+    pub(super) fn into_key(self) -> Option<Found> {
+        match self.verdict {
+            Verdict::Tsig(session) => Some(session.key),
+            _ => None,
+        }
+    }
+
+    pub(super) fn room(&self) -> usize {
+        match &self.verdict {
+            Verdict::Tsig(session) => session.seal(0).size(),
+            Verdict::Sig0(session) => our_key(&session.credential).map_or(0, sig0::size),
+            Verdict::Unsigned | Verdict::Refused { .. } => 0,
+            Verdict::TsigRefused(refusal) => refusal.seal(&[0; TIME_LEN]).size(),
+        }
+    }
+
+    /// Leaves the record that ends `reply` in the workspace. After a failure `reply` is as it was.
+    pub(super) fn sign_reply(
+        &mut self,
+        reply: &mut [u8],
+        workspace: &mut Workspace,
+        now: u64,
+    ) -> Result<()> {
+        ensure!(reply.len() >= HEADER_LEN, Malformed, "the message is shorter than a header");
+        ensure!(message::is_reply(reply), Argument, "the reply's QR bit is not set");
+        let flags_before = message::flags(reply);
+        let result = self.end_reply(reply, workspace, now);
+        if result.is_err() {
+            message::set_flags(reply, flags_before);
+        }
+        result
+    }
+
+    fn end_reply(&mut self, reply: &mut [u8], workspace: &mut Workspace, now: u64) -> Result<()> {
+        match &mut self.verdict {
+            Verdict::Tsig(session) => {
+                let mac = session.seal(now).apply(reply, &session.chain, workspace)?;
+                session.chain.add_signed_reply(mac);
             }
-            Some(record) => self.check_sig0_request(keyring, &message, &record, now),
+            Verdict::Sig0(session) => {
+                let key = our_key(&session.credential);
+                let sent = seal::apply_sig0(key, reply, &session.chain, workspace, now)?;
+                session.chain = sig0::Chain::AfterReply(sent);
+            }
+            Verdict::Unsigned => seal::leave_unsigned(reply, workspace)?,
+            Verdict::Refused { rcode } => {
+                message::set_rcode(reply, *rcode);
+                seal::leave_unsigned(reply, workspace)?;
+            }
+            Verdict::TsigRefused(refusal) => {
+                message::set_rcode(reply, rcode::NOTAUTH);
+                let clock = tsig::time_to_wire(now);
+                refusal.seal(&clock).apply(reply, &refusal.chain, workspace)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn skip_reply(&mut self, reply: &[u8]) -> Result<()> {
+        match &mut self.verdict {
+            Verdict::Tsig(session) if session.chain.has_had_reply() => {
+                let is_unsigned = Message::parse(reply)?.signature.is_none();
+                ensure!(is_unsigned, Argument, "the message is signed");
+                session.chain.add_unsigned_reply(reply)
+            }
+            _ => Err(error!(State, "only a TSIG stream that has had a signed reply can skip one")),
+        }
+    }
+}
+
+/// What the TKEY server needs.
+impl ServerEnd {
+    pub(super) fn mark(&self) -> Option<Mark> {
+        match &self.verdict {
+            Verdict::Tsig(session) => session.tkey_mark,
+            Verdict::Sig0(session) => session.tkey_mark,
+            Verdict::Unsigned | Verdict::Refused { .. } | Verdict::TsigRefused(_) => None,
+        }
+    }
+
+    pub(super) fn with_signer(&self, applicant: Applicant) -> Applicant {
+        match &self.verdict {
+            Verdict::Tsig(session) => applicant.signing_with(&session.key),
+            _ => applicant,
+        }
+    }
+
+    /// The MAC of that reply covers no request's (RFC 3645, section 4.1.3).
+    pub(super) fn sign_with_new_key(&mut self, key: &Credential) {
+        let Some(algorithm) = key.algorithm() else { return };
+        self.verdict = Verdict::Tsig(TsigSession {
+            key: Found::outside_keyring(key),
+            algorithm,
+            mac_len: algorithm.mac_len(),
+            chain: tsig::Chain::default(),
+            tkey_mark: None,
         });
-        if let (Err(cause), Role::Idle) = (&result, &self.role) {
-            self.error = match cause.kind() {
-                ErrorKind::Unsigned => rcode::NOERROR,
-                ErrorKind::Malformed => rcode::FORMERR,
-                ErrorKind::Io | ErrorKind::Limit | ErrorKind::Internal => rcode::SERVFAIL,
-                _ => rcode::NOTAUTH,
-            };
-            self.role = Role::Unsigned(self.error);
-        }
-        result
     }
 
-    fn check_tsig_request(
-        &mut self,
-        keyring: &Keyring,
-        message: &Message<'_>,
-        record: &Record<'_>,
-        now: u64,
-    ) -> Result<()> {
-        let received = tsig::Received::read(record)?;
-        let result = self.check_tsig(keyring, message, &received, now);
-        self.error = match result.as_ref().map_err(|cause| cause.kind()) {
-            Err(ErrorKind::BadSignature | ErrorKind::Gss) => rcode::BADSIG,
-            Err(ErrorKind::Clock) => rcode::BADTIME,
-            Err(ErrorKind::ShortMac) => rcode::BADTRUNC,
-            Err(ErrorKind::NotFound | ErrorKind::KeyMismatch) => rcode::BADKEY,
-            Err(ErrorKind::Expired | ErrorKind::NotYetValid) => rcode::BADKEY,
-            _ => return result,
-        };
-        let Tsig { time, fudge, .. } = received.fields();
-        let [name, algorithm] =
-            [&received.name, &received.algorithm].map(|name| name.to_lowercase());
-        self.role = Role::Refusing(Box::new(Refusal { name, algorithm, time, fudge }));
-        result
+    pub(super) fn outcome(&self) -> &str {
+        &self.outcome
     }
 
-    /// Checks the key, the MAC, the time and the truncation, in that order.
-    fn check_tsig(
-        &mut self,
-        keyring: &Keyring,
-        message: &Message<'_>,
-        received: &tsig::Received<'_>,
-        now: u64,
-    ) -> Result<()> {
-        let name = &received.name;
-        let credential = keyring.find_again(&mut self.credential, &mut self.epoch, name, now)?;
-        credential.check_time(now)?;
-        let named = Algorithm::from_wire(received.algorithm.as_wire()).zip(credential.tsig_key());
-        let (algorithm, key) =
-            named.filter(|(algorithm, key)| key.serves(*algorithm)).ok_or_else(|| {
-                error!(KeyMismatch, "key {name} is not of the algorithm {}", received.algorithm)
-            })?;
-        let coverage = Coverage { chain: &[], timers_only: false };
-        received.verify(key, message, coverage, &mut self.scratch)?;
-        restart(&mut self.chain, received.mac);
-        received.check_terms(key, now)?;
-        self.role = Role::Server(Some((algorithm, received.mac.len().max(key.mac_len.into()))));
-        Ok(())
-    }
-
-    fn check_sig0_request(
-        &mut self,
-        keyring: &Keyring,
-        message: &Message<'_>,
-        record: &Record<'_>,
-        now: u64,
-    ) -> Result<()> {
-        let received = sig0::Received::read(record)?;
-        let mut result = Err(error!(NotFound, "no trusted key is {}", received.header.key()));
-        for (credential, key) in keyring.signers(&received.header) {
-            result = received.verify(&key, message, sig0::Context::Request(&[]), now);
-            if result.is_ok() {
-                (self.credential, self.epoch) = (Some(credential), 0);
-                (self.role, self.chain) = (Role::Server(None), message.data.to_vec());
-                break;
-            }
-        }
-        result
-    }
-
-    /// Makes `credential` sign the reply to an unsigned request, as the last one of GSS
-    /// negotiation is signed.
-    pub(crate) fn vouch(&mut self, credential: &Credential) {
-        (self.role, self.credential, self.epoch) =
-            (Role::Server(None), Some(credential.clone()), 0);
-        self.chain.clear();
-    }
-
-    /// The most octets that [`Self::sign_reply`] adds.
-    pub fn room(&self) -> usize {
-        seal((&self.role, self.credential.as_ref(), self.error), 0, &[0; TIME_LEN]).size()
-    }
-
-    /// Signs the next reply as the request was signed. If the request was refused, this sets the
-    /// RCODE and appends the TSIG that says why. If it was unsigned, the reply stays so.
-    pub fn sign_reply(&mut self, message: &mut Vec<u8>, now: u64) -> Result<()> {
-        let record = self.seal_reply(message, now)?;
-        message.extend(record);
-        Ok(())
-    }
-
-    /// Counts the record in the message's header, and returns it to be appended.
-    pub(crate) fn seal_reply(&mut self, message: &mut [u8], now: u64) -> Result<&[u8]> {
-        let code = match self.role {
-            Role::Idle | Role::Client => return Err(error!(State, "no request awaits a reply")),
-            Role::Server(_) => rcode::NOERROR,
-            Role::Unsigned(code) => code,
-            Role::Refusing(_) => rcode::NOTAUTH,
-        };
-        ensure!(message.len() >= HEADER_LEN, Malformed, "the message is shorter than a header");
-        let flags = message::word(message, 1);
-        ensure!(flags & FLAG_RESPONSE != 0, Argument, "the reply's QR bit is not set");
-        if code != rcode::NOERROR {
-            message::set_word(message, 1, flags & !0xf | code);
-        }
-        let clock = tsig::time_to_wire(now);
-        let seal = seal((&self.role, self.credential.as_ref(), self.error), now, &clock);
-        let buffers = [&mut self.scratch, &mut self.record];
-        let applied = seal.apply(message, (&mut self.chain, self.streaming), buffers, now);
-        applied.inspect_err(|_| message::set_word(message, 1, flags))?;
-        (self.streaming, self.unsigned) = (true, 0);
-        Ok(&self.record)
-    }
-
-    /// Lets a reply in the middle of a TSIG stream go unsigned. The next signed one covers it.
-    pub fn skip_reply(&mut self, message: &[u8]) -> Result<()> {
-        let possible = matches!(self.role, Role::Server(_)) && self.in_tsig_stream();
-        ensure!(possible, State, "only a TSIG stream that has had a signed reply can skip one");
-        ensure!(Message::parse(message)?.signature.is_none(), Argument, "the message is signed");
-        self.absorb(message)
+    pub(super) fn set_outcome(&mut self, code: u16, words: String) {
+        self.tkey_error = code;
+        self.outcome = words;
     }
 }

@@ -1,18 +1,32 @@
 //! The server: its settings, and the path of a query from authentication to a signed reply.
+//!
+//! A reply is made and signed before the keyring is changed. So a reply that does not fit, or
+//! cannot be signed, leaves everything as it was.
 
+mod access;
 mod gss;
-mod modes;
+mod query;
+mod refusal;
 mod reply;
+mod resend;
+mod secrets;
+mod signed;
+mod terms;
+mod unfinished;
 
-use super::record::{Found, TkeyMode};
-use crate::auth::{Keyring, Transaction};
+use super::record::TkeyMode;
+use crate::auth::{Applicant, Keyring, Transaction};
 use crate::error::{ErrorKind, Result, ensure, error};
 use crate::key::Key;
-use crate::wire::message::{self, Message, OPCODE_MASK, Section};
-use crate::wire::{Name, rcode, rtype, serial};
-use reply::{Refusal, Reply};
+use crate::wire::message::{self, OPCODE_QUERY};
+use crate::wire::{Name, rcode, rtype};
+use access::Caller;
+use query::Query;
+use refusal::Refusal;
+use reply::{Frame, MIN_UDP_SIZE};
 use std::path::Path;
 
+const DEFAULT_MAX_LIFETIME: u32 = 86_400;
 /// The most DH and RSA keys of one server.
 const MAX_SERVER_KEYS: usize = 64;
 /// A random label must fit in front of the domain.
@@ -34,7 +48,7 @@ impl Transport {
     pub(crate) fn max_len(self) -> usize {
         match self {
             Self::Tcp => message::MAX_LEN,
-            Self::Udp(size) => size.max(512).into(),
+            Self::Udp(size) => size.max(MIN_UDP_SIZE).into(),
         }
     }
 }
@@ -45,21 +59,15 @@ pub struct TkeyServer {
     keyring: Keyring,
     domain: Name,
     keys: Vec<Key>,
-    /// By mode number.
-    enabled: [bool; 6],
+    enabled_modes: Vec<TkeyMode>,
     fresh_dh: bool,
     max_lifetime: u32,
     filter: Option<Box<Filter>>,
-    gss: Option<gss::Negotiations>,
+    gss: Option<gss::Gss>,
+    recent: resend::RecentGrants,
 }
 
-/// A query that parses, and is authentic unless its mode is GSS.
-struct Query<'a> {
-    message: Message<'a>,
-    tkey: Found<'a>,
-    now: u64,
-}
-
+/// Setting up.
 impl TkeyServer {
     /// A server whose keys are named under `domain`. Modes 2, 3 and 5 are enabled; the first
     /// needs a DH key and the second a keytab.
@@ -70,11 +78,12 @@ impl TkeyServer {
             keyring: keyring.clone(),
             domain: domain.clone(),
             keys: Vec::new(),
-            enabled: [false, false, true, true, false, true],
+            enabled_modes: vec![TkeyMode::DiffieHellman, TkeyMode::Gss, TkeyMode::Delete],
             fresh_dh: false,
-            max_lifetime: 86_400,
+            max_lifetime: DEFAULT_MAX_LIFETIME,
             filter: None,
             gss: None,
+            recent: resend::RecentGrants::default(),
         })
     }
 
@@ -92,7 +101,10 @@ impl TkeyServer {
 
     /// A mode that is off gets BADMODE.
     pub fn set_mode_enabled(&mut self, mode: TkeyMode, enabled: bool) {
-        self.enabled[mode as usize] = enabled;
+        self.enabled_modes.retain(|other| *other != mode);
+        if enabled {
+            self.enabled_modes.push(mode);
+        }
     }
 
     /// Whether each exchange gets a fresh key in the group of the one that was added. That costs
@@ -103,8 +115,7 @@ impl TkeyServer {
 
     /// The most seconds from now that a key lasts: 86400 by default.
     pub fn set_max_lifetime(&mut self, seconds: u32) -> Result<()> {
-        let possible = (1..=serial::MAX_PERIOD).contains(&seconds);
-        ensure!(possible, Argument, "a lifetime is from 1 to 2^31 - 1 seconds");
+        super::check_lifetime(seconds)?;
         self.max_lifetime = seconds;
         Ok(())
     }
@@ -120,13 +131,39 @@ impl TkeyServer {
 
     /// Accepts GSS clients of any principal in this keytab file.
     pub fn set_keytab(&mut self, path: &Path) -> Result<()> {
-        self.gss = Some(gss::Negotiations::new(path)?);
+        self.gss = Some(gss::Gss::new(path)?);
         Ok(())
     }
+}
 
+/// A query that has had its effect.
+struct Served {
+    reply: Vec<u8>,
+    /// The transaction once it has signed the reply.
+    transaction: Transaction,
+}
+
+impl Served {
+    /// `transaction` is a copy, so that a refusal can still be signed if the keyring says no.
+    fn sign(
+        body: &[u8],
+        query: &Query<'_>,
+        mut transaction: Transaction,
+        outcome: String,
+    ) -> Result<Self, Refusal> {
+        let reply = query.frame.seal(body, &mut transaction, query.now)?;
+        transaction.set_outcome(rcode::NOERROR, outcome);
+        Ok(Self { reply, transaction })
+    }
+}
+
+/// Answering.
+impl TkeyServer {
     /// Authenticates a TKEY query, acts on it, and returns the whole signed reply, which may be a
     /// refusal. `transaction` then says who asked and what came of it. For any other message the
     /// error is `Unrelated`.
+    ///
+    /// A second copy of a query changes nothing, on any server of the keyring's store.
     pub fn answer(
         &self,
         transaction: &mut Transaction,
@@ -134,96 +171,90 @@ impl TkeyServer {
         transport: Transport,
         now: u64,
     ) -> Result<Vec<u8>> {
-        let is_query = || message::word(request, 1) & OPCODE_MASK == 0;
-        let question = message::question(request).filter(|q| q.rtype == rtype::TKEY && is_query());
-        let question =
-            question.ok_or_else(|| error!(Unrelated, "the message is not a TKEY query"))?;
-        let verdict = transaction.verify_request(&self.keyring, request, now);
-        let mut reply = Reply::new(request, &question, transport);
-        self.gss.as_ref().inspect(|gss| gss.expire(now));
-
-        let done = match verdict {
-            Err(cause) if cause.kind() == ErrorKind::Unrelated => return Err(cause),
-            // The transaction knows the right RCODE, and sets it as it signs.
-            Err(cause) if cause.kind() != ErrorKind::Unsigned => {
-                Err(Refusal::Header(rcode::NOTAUTH, cause))
+        let question = match message::question(request) {
+            Some(own) if own.rtype == rtype::TKEY && message::opcode(request) == OPCODE_QUERY => {
+                own
             }
-            _ => self.act(transaction, request, &mut reply, now),
+            _ => return Err(error!(Unrelated, "the message is not a TKEY query")),
         };
-        let (outcome, granted) =
-            done.unwrap_or_else(|refusal| (reply.refuse(refusal, transaction), None));
-        let signed = reply.finish(transaction, now);
-        if let (Err(_), Some(key)) = (&signed, granted) {
-            self.keyring.revoke(&key)?;
+        let frame = Frame::new(request, &question, transport);
+        if let Some(gss) = &self.gss {
+            gss.unfinished.expire(now);
         }
-        transaction.outcome = outcome;
-        signed
+
+        let applicant = self.keyring.applicant();
+        if let Err(cause) = transaction.verify_tkey_query(&self.keyring, request, now) {
+            match cause.kind() {
+                ErrorKind::Unrelated => return Err(cause),
+                // `access::admit` decides whether its mode can do without a signature.
+                ErrorKind::Unsigned => {}
+                _ => return frame.refuse(Refusal::NotAuthentic(cause), None, transaction, now),
+            }
+        }
+        let query = match Query::read(request, &frame, now) {
+            Ok(query) => query,
+            Err(cause) => {
+                return frame.refuse(
+                    Refusal::Header(rcode::FORMERR, cause),
+                    None,
+                    transaction,
+                    now,
+                );
+            }
+        };
+        match self.serve(&query, transaction, applicant) {
+            Ok(served) => {
+                *transaction = served.transaction;
+                Ok(served.reply)
+            }
+            Err(refusal) => frame.refuse(refusal, Some(&query.tkey), transaction, now),
+        }
     }
 
-    fn act(
+    /// The query is authentic or unsigned.
+    fn serve(
         &self,
-        transaction: &mut Transaction,
-        request: &[u8],
-        reply: &mut Reply,
-        now: u64,
-    ) -> modes::Done {
-        let malformed = |cause| Refusal::Header(rcode::FORMERR, cause);
-        let query = Query::read(request, now).map_err(malformed)?;
-        reply.about(&query.tkey)?;
+        query: &Query<'_>,
+        transaction: &Transaction,
+        applicant: Applicant,
+    ) -> Result<Served, Refusal> {
+        query.frame.check_edns_version()?;
         let number = query.tkey.fields().mode;
-        let mode = TkeyMode::from_number(number).filter(|mode| self.enabled[*mode as usize]);
-        let bad_mode =
-            || Refusal::Tkey(rcode::BADMODE, error!(Unsupported, "mode {number} is not offered"));
-        let Some(client) =
-            transaction.credential().cloned().filter(|_| number != TkeyMode::Gss as u16)
-        else {
-            return match (number == TkeyMode::Gss as u16, mode.and(self.gss.as_ref())) {
-                (true, Some(gss)) => self.negotiate(gss, &query, transaction, reply),
-                (true, None) => Err(bad_mode()),
-                _ => Err(Refusal::Header(
-                    rcode::NOTAUTH,
-                    error!(Unsigned, "the query is not signed"),
-                )),
-            };
+        let mode = TkeyMode::from_number(number);
+        let caller = access::admit(mode, transaction.credential())?;
+        let mode = match mode {
+            Some(mode) if self.enabled_modes.contains(&mode) => mode,
+            _ => return Err(bad_mode(number)),
         };
-        if !client.is_mutual() {
-            let cause =
-                error!(NoSecret, "the server has no SIG(0) key of its own to sign a reply with");
-            return Err(Refusal::Header(rcode::REFUSED, cause));
-        }
-        match mode.ok_or_else(bad_mode)? {
-            TkeyMode::Delete => self.delete(&query, &client, transaction, reply),
-            mode => self.grant(mode, &query, &client, transaction, reply),
+        match (caller, &self.gss) {
+            (Caller::Known(credential), _) => {
+                let applicant = transaction.with_signer(applicant);
+                self.serve_signed(
+                    mode,
+                    query,
+                    &signed::Client { credential, transaction, applicant },
+                )
+            }
+            (Caller::Negotiating, Some(gss)) => {
+                gss::Round { server: self, gss, query, transaction, applicant }.serve()
+            }
+            (Caller::Negotiating, None) => Err(bad_mode(number)),
         }
     }
 
-    fn check_allowed(&self, identity: &str, mode: TkeyMode, name: &Name) -> Result<(), Refusal> {
-        match self.filter.as_ref().is_none_or(|allow| allow(identity, mode, &name.to_lowercase())) {
-            true => Ok(()),
-            false => {
-                Err(Refusal::Header(rcode::REFUSED, error!(Policy, "the filter refuses {name}")))
-            }
+    fn check_filter(&self, identity: &str, mode: TkeyMode, name: &Name) -> Result<(), Refusal> {
+        let Some(allows) = &self.filter else { return Ok(()) };
+        if allows(identity, mode, &name.to_lowercase()) {
+            return Ok(());
         }
+        Err(Refusal::Header(rcode::REFUSED, error!(Policy, "the filter refuses {name}")))
     }
 }
 
-impl<'a> Query<'a> {
-    fn read(request: &'a [u8], now: u64) -> Result<Self> {
-        let message = Message::parse(request)?;
-        let single = message::word(request, Section::Question as usize) == 1;
-        let question = message::question(request).filter(|_| single);
-        let name = question
-            .ok_or_else(|| error!(Malformed, "there is more than one question"))?
-            .owner()?;
-        ensure!(message.records(rtype::OPT).count() <= 1, Malformed, "there is more than one OPT");
-        let tkey = Found::in_message(&message)?;
-        ensure!(tkey.name == name, Malformed, "the TKEY's name is not the question's");
-        // Windows puts it in the answer section.
-        ensure!(
-            tkey.section != Section::Authority,
-            Malformed,
-            "the TKEY is in the authority section"
-        );
-        Ok(Self { message, tkey, now })
-    }
+fn bad_mode(number: u16) -> Refusal {
+    Refusal::Tkey(rcode::BADMODE, error!(Unsupported, "mode {number} is not offered"))
+}
+
+fn second_copy() -> Refusal {
+    Refusal::Tkey(rcode::BADNAME, error!(Exists, "the query is a replay"))
 }

@@ -1,7 +1,7 @@
 //! The client against what named answered to recorded queries.
 
 use super::*;
-use crate::Policy;
+use crate::{Key, Policy};
 use serde_json::Value;
 
 fn octets(value: &Value) -> Vec<u8> {
@@ -10,7 +10,7 @@ fn octets(value: &Value) -> Vec<u8> {
 
 fn recorded(list: &str) -> Vec<Value> {
     let file: Value =
-        serde_json::from_str(include_str!("../../tests/data/tkey-bind.json")).unwrap();
+        serde_json::from_str(include_str!("../../../tests/data/tkey-bind.json")).unwrap();
     file[list].as_array().unwrap().clone()
 }
 
@@ -31,7 +31,7 @@ fn waiting(entry: &Value, request: TkeyRequest<'_>) -> (TkeyClient, u64) {
     let (header, body) = message.unsigned();
     let (mut again, mut transaction) = ([&header, body].concat(), Transaction::new());
     transaction.sign_request(&credential, &mut again, now).unwrap();
-    client.sent = Some((again, transaction));
+    client.sent = Some(Sent { query: again, transaction, time: now, complaint: None });
     (client, now)
 }
 
