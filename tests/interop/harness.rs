@@ -16,6 +16,8 @@ const PACKAGES: &[(&str, &str)] = &[
     ("ldns-signzone ldns-verify-zone", "ldnsutils"),
     ("kzonecheck", "knot-dnssecutils"),
     ("kdig", "knot-dnsutils"),
+    ("knotd", "knot"),
+    ("systemd-analyze", "systemd"),
     ("krb5kdc kdb5_util", "krb5-kdc"),
     ("kadmin.local", "krb5-admin-server"),
     ("kinit kdestroy", "krb5-user"),
@@ -226,13 +228,17 @@ pub struct Server {
 }
 
 impl Server {
+    pub fn pid(&self) -> u32 {
+        self.child.id()
+    }
+
     pub fn log(&self) -> String {
         String::from_utf8_lossy(&fs::read(&self.log).unwrap()).into()
     }
 
     /// Sends SIGTERM, and expects a clean exit.
     pub fn stop(mut self) {
-        let kill = format!("kill {}", self.child.id());
+        let kill = format!("kill {}", self.pid());
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
         assert!(self.child.wait().unwrap().success(), "{}", self.log());
     }

@@ -11,6 +11,7 @@ mod openssl;
 mod plugins;
 mod redis;
 mod relay;
+mod samba;
 mod server;
 mod signers;
 mod validators;
