@@ -107,6 +107,48 @@ static void every_bad_key_is_refused(void) {
     CHECK(count == 79);
 }
 
+/* A polynomial as keyrr prints it: mod 7, "x^4 - 2*x - 1" becomes "x^4 + 5*x + 6". */
+static const char *with_residues(const char *polynomial, uint64_t p) {
+    const char *minus = strstr(polynomial, " - ");
+    if (minus == NULL)
+        return polynomial;
+    char *rest;
+    unsigned long size = strtoul(minus + 3, &rest, 10);
+    bool bare_power = *rest == 'x';
+    return format("%.*s + %lu%s%s", (int)(minus - polynomial), polynomial,
+                  (unsigned long)p - (bare_power ? 1 : size), bare_power ? "*" : "",
+                  with_residues(rest, p));
+}
+
+/* Each of these searches passes whole families of reducible polynomials. */
+static void fmt_2_finds_the_polynomials_that_pari_does(void) {
+    size_t keys = 0, fields = 0;
+    JSON_EACH(entry, json_get(json_vectors("fmt2.json"), "fields")) {
+        const char *polynomial = json_text(entry, "polynomial");
+        check_context("%s", polynomial);
+        const char *expected = with_residues(polynomial, json_number(entry, "P"));
+
+        /* A curve whose A and B are zero is singular, and the refusal names its field. */
+        blob singular = blob_from_hex(
+            format("5002%04x%04x14800000000000000000000000000000000000012b"
+                   "000000",
+                   (unsigned)json_number(entry, "P"), (unsigned)json_number(entry, "degree")));
+        REFUSE(KEYRR_ERR_BAD_KEY, curve, keyrr_curve_from_wire, NULL, ARG(singular));
+        CHECK_MESSAGE(format("polynomial %s: A, B and C make the curve singular", expected));
+        fields++;
+
+        const json *pair = json_find(entry, "key");
+        if (pair == NULL)
+            continue;
+        keyrr_key *key = load(NULL, json_hex(pair, "rdata"));
+        CHECK(strstr(TEXT(keyrr_key_to_text, key, KEYRR_KEY_TEXT_DESCRIPTION), expected) != NULL);
+        CHECK_OK(keyrr_verify(key, ARG(json_hex(pair, "data")), ARG(json_hex(pair, "signature"))));
+        check_signing(MAKE(key, keyrr_key_with_secret, key, ARG(json_hex(pair, "secret"))), key);
+        keys++;
+    }
+    CHECK(fields == 8 && keys == 3);
+}
+
 static void nist_vectors_hold(void) {
     const json *file = json_outside_vectors("nist-ecdsa-sha1.json");
     if (file == NULL)
@@ -206,6 +248,7 @@ int main(void) {
     CHECK_OK(keyrr_policy_set_max_field_bits(widest, 6400));
     RUN(every_bad_key_is_refused);
     RUN(the_s_flag_needs_a_registered_curve);
+    RUN(fmt_2_finds_the_polynomials_that_pari_does);
     RUN(nist_vectors_hold);
     RUN(named_curves_are_those_of_the_vectors);
     RUN(the_field_travels_without_a_header);

@@ -62,7 +62,7 @@ impl Cpu {
         #[cfg(target_arch = "x86_64")]
         if self.avx2 {
             #[target_feature(enable = "avx2")]
-            fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
+            unsafe fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
                 body()
             }
             // SAFETY: `self` proves that the processor has AVX2.

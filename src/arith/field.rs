@@ -65,6 +65,11 @@ pub(crate) trait Field: Ring<El: Words> + Send + Sync + 'static {
         self.pow(a, &(self.size() - 2u8))
     }
 
+    /// Whether an a that is not zero is a square, in odd characteristic: Euler's criterion.
+    fn is_square_vartime(&self, a: &Self::El) -> bool {
+        self.equal_vartime(&self.pow(a, &(self.size() >> 1)), &self.one())
+    }
+
     fn equal_vartime(&self, a: &Self::El, b: &Self::El) -> bool {
         self.is_zero(&self.sub(a, b)).vartime()
     }

@@ -1,7 +1,7 @@
 //! The Baillie-PSW test. No composite is known to pass it, whereas one can be built for any fixed
 //! set of Miller-Rabin bases.
 
-use super::roots::lucas;
+use super::roots::{Lucas, lucas};
 use super::{Cpu, Field, Prime, with_limbs};
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
@@ -49,7 +49,7 @@ fn extra_strong_lucas<F: Field>(f: &F) -> bool {
     };
     let (s, d) = split(n + 1u8);
     let (p, two) = (f.element(&(BigUint::from(p) % n)), f.double(&f.one()));
-    let (v, next) = lucas(f, &p, &d);
+    let Lucas { value: v, next } = lucas(f, &p, &d);
     // U(d) is zero exactly if 2 V(d + 1) = P V(d).
     let u_is_zero = f.equal_vartime(&f.double(&next), &f.mul(&p, &v));
     let doublings = std::iter::successors(Some(v), |v| Some(f.sub(&f.sqr(v), &two)));

@@ -104,7 +104,17 @@ fn prime_fields_match_bigint() {
 fn quotient_rings_match_bigint_for_sparse_and_dense_polynomials() {
     let mut rng = StdRng::seed_from_u64(2);
     let small = [(2u64, 64), (2, 191), (2, 192), (2, 256), (2, 321), (2, 640), (2, 700), (3, 2)];
-    let small = small.into_iter().chain([(3, 163), (3, 403), (3, 520), (13, 172), (19, 101)]);
+    let small = small.into_iter().chain([
+        (3, 64),
+        (3, 127),
+        (3, 130),
+        (3, 163),
+        (3, 403),
+        (3, 447),
+        (3, 520),
+        (13, 172),
+        (19, 101),
+    ]);
     let small = small.chain([
         (127, 2),
         (127, 91),
@@ -131,8 +141,23 @@ fn quotient_rings_match_bigint_for_sparse_and_dense_polynomials() {
 
 #[test]
 fn extension_fields_have_inverses_and_roots() {
-    for (p, degree) in [(2u64, 163), (2, 176), (2, 8), (3, 40), (5, 21), (257, 8), (!58, 3)] {
-        check(&least_irreducible(&p.into(), degree, u64::MAX).unwrap(), true);
+    for (p, degree) in [
+        (2u64, 163),
+        (2, 176),
+        (2, 8),
+        (3, 2),
+        (3, 40),
+        (3, 64),
+        (3, 127),
+        (3, 192),
+        (3, 450),
+        (5, 21),
+        (7, 2),
+        (257, 8),
+        (65537, 5),
+        (!58, 3),
+    ] {
+        check(&least_irreducible(&p.into(), degree).unwrap(), true);
     }
 }
 
@@ -154,7 +179,7 @@ fn the_implicit_polynomial_is_the_first_in_rank_order() {
             let terms =
                 |n: u64| Vec::from_iter((0..degree).map(|i| (i, value(n / p.pow(i as u32) % p))));
             let first = (0..).map(|n| spec(p, degree, &terms(n))).find(FieldSpec::is_irreducible);
-            assert_eq!(least_irreducible(&p.into(), degree, u64::MAX).ok(), first);
+            assert_eq!(least_irreducible(&p.into(), degree).ok(), first);
         }
     }
 }

@@ -48,7 +48,11 @@ pub(in crate::arith) fn mul<const N: usize>(
     b: Option<&[u64; N]>,
 ) -> Option<[u64; N]> {
     #[target_feature(enable = "pclmulqdq,avx")]
-    fn kernel<const N: usize>(r: &Reducer<N>, a: &[u64; N], b: Option<&[u64; N]>) -> [u64; N] {
+    unsafe fn kernel<const N: usize>(
+        r: &Reducer<N>,
+        a: &[u64; N],
+        b: Option<&[u64; N]>,
+    ) -> [u64; N] {
         r.mul::<Xmm>(a, b)
     }
     // SAFETY: `cpu` proves that the processor has the features.

@@ -1,6 +1,6 @@
 //! The curve that users hold.
 
-use super::equation::polynomial_text;
+use super::equation::{field_polynomial_text, polynomial_text};
 use super::{format, read::Syntax, write};
 use crate::curve::{Domain, Equation, Parameters, Weakness};
 use crate::error::Result;
@@ -125,9 +125,8 @@ impl Curve {
             }
             kind => {
                 let kind = if kind == FieldKind::Binary { "binary" } else { "extension" };
-                let terms = field.terms.iter().cloned().chain([(degree, 1u8.into())]);
                 let summary = format!("GF({p}^{degree}), {kind}, {bits} bits");
-                [("Field", summary), ("Polynomial", polynomial_text(terms))]
+                [("Field", summary), ("Polynomial", field_polynomial_text(field))]
             }
         });
         let text = match equation {

@@ -85,6 +85,10 @@ pub(super) fn polynomial_text(terms: impl DoubleEndedIterator<Item = (usize, Big
     if terms.is_empty() { "0".into() } else { terms.join(" + ") }
 }
 
+pub(super) fn field_polynomial_text(field: &FieldSpec) -> String {
+    polynomial_text(field.terms.iter().cloned().chain([(field.degree, 1u8.into())]))
+}
+
 impl CurveEquation<'_> {
     fn field(&self, policy: &Policy) -> Result<FieldSpec> {
         let p = number(self.p, "P")?;

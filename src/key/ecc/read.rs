@@ -1,6 +1,7 @@
 //! Reads a curve from the wire: first the syntax, then the size limit, then the arithmetic.
 
 use super::curve::{Curve, Spelling};
+use super::equation::field_polynomial_text;
 use super::format::{self, FLAG_A, FLAG_B, FLAG_M, FLAG_S, FMT_SHIFT, MINUS, read_number};
 use crate::arith::{Cpu, Field, FieldSpec, FieldUser, is_prime, least_irreducible};
 use crate::curve::{Domain, Equation, Parameters};
@@ -11,11 +12,6 @@ use num_bigint::BigUint;
 
 /// No smaller field has a Q above 2^159.
 const MIN_FIELD_BITS: u32 = 159;
-/// The word multiplications that loading a key with FMT 2 may take under the default field limit.
-/// It grows with the cube of a higher limit, as the cost of one test of a polynomial does.
-const LOAD_BUDGET: u64 = 100_000_000;
-/// What the checks after the search take, in products for each bit of the field.
-const CHECK_PRODUCTS: u64 = 30;
 
 /// A lower term of the field polynomial: its power, whether it is negated, and its size.
 type Term = (usize, bool, BigUint);
@@ -147,15 +143,6 @@ pub(super) fn check_size(policy: &Policy, p: &BigUint, degree: usize) -> Result<
     Ok(())
 }
 
-/// What the other checks leave of the budget, or a tenth of it if that is more.
-fn search_budget(policy: &Policy, p: &BigUint, degree: usize) -> u64 {
-    let scale = policy.max_field_bits.div_ceil(Policy::new().max_field_bits);
-    let (budget, shape) =
-        (LOAD_BUDGET * u64::from(scale).pow(3), FieldSpec::new(p.clone(), degree, Vec::new()));
-    let checks = CHECK_PRODUCTS * u64::from(shape.bits()) * shape.product_cost();
-    budget.saturating_sub(checks).max(budget / 10)
-}
-
 /// The equation that flag B selects.
 pub(super) fn equation(p: &BigUint, flag_b: bool) -> Equation {
     match (u8::try_from(p), flag_b) {
@@ -191,7 +178,7 @@ impl Explicit {
             }
             Polynomial::Explicit(packed) => {
                 let width = (&self.p - 1u8).bits();
-                let top = packed.bits().checked_sub(1).filter(|top| top.is_multiple_of(width));
+                let top = packed.bits().checked_sub(1).filter(|top| top % width == 0);
                 let top = top.ok_or_else(|| error!(BadKey, "F's leading coefficient is not 1"))?;
                 Ok((top / width) as usize)
             }
@@ -214,7 +201,7 @@ impl Explicit {
             }
             Polynomial::Implicit { .. } => {
                 ensure!(is_prime(p), BadKey, "P is not prime");
-                return least_irreducible(p, degree, search_budget(policy, p, degree));
+                return least_irreducible(p, degree);
             }
             Polynomial::Sparse { terms, .. } => {
                 ensure!(terms.iter().all(|term| term.2 < *p), BadKey, "H or K is not below P");
@@ -233,6 +220,15 @@ impl Explicit {
 
     fn check(self, policy: &Policy) -> Result<Curve> {
         let field = self.field(policy)?;
+        if !matches!(self.polynomial, Polynomial::Implicit { .. }) {
+            return self.check_over(field);
+        }
+        // The key's maker may have meant another polynomial, so a refusal says which one this is.
+        let place = format!("over FMT 2's polynomial {}", field_polynomial_text(&field));
+        self.check_over(field).map_err(|error| error.within(place))
+    }
+
+    fn check_over(self, field: FieldSpec) -> Result<Curve> {
         let element = |packed, flag: u8, what| {
             let value = format::unpack(&field, packed, what)?;
             let minus = self.flags & flag != 0 && field.p > 3u8.into();
