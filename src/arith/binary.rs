@@ -43,6 +43,10 @@ impl<const N: usize> Binary<N> {
         if let Some(product) = super::x86::clmul::mul(self.cpu, &self.reducer, a, b) {
             return product;
         }
+        #[cfg(target_arch = "aarch64")]
+        if let Some(product) = super::aarch64::mul(self.cpu, &self.reducer, a, b) {
+            return product;
+        }
         self.product_portable(a, b)
     }
 

@@ -7,6 +7,7 @@ use std::fmt;
 /// Proof that the processor has certain features: only [`Cpu::detect`] can set one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Cpu {
+    /// A carry-less multiply: PCLMULQDQ with AVX, or PMULL.
     clmul: bool,
     adx: bool,
     avx2: bool,
@@ -29,6 +30,12 @@ impl Cpu {
                 ifma: avx512 && cfg!(has_avx512_kernels) && !cfg!(feature = "no-avx512"),
             };
         }
+        #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+        if !cfg!(feature = "portable") {
+            use std::arch::is_aarch64_feature_detected as has;
+            let clmul = has!("neon") && has!("aes") && has!("pmull");
+            return Self { clmul, ..Self::default() };
+        }
         Self::default()
     }
 
@@ -40,18 +47,22 @@ impl Cpu {
         all
     }
 
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     pub(crate) fn clmul(self) -> bool {
         self.clmul
     }
 
+    #[cfg(target_arch = "x86_64")]
     pub(crate) fn adx(self) -> bool {
         self.adx
     }
 
+    #[cfg(target_arch = "x86_64")]
     pub(crate) fn avx2(self) -> bool {
         self.avx2
     }
 
+    #[cfg(has_avx512_kernels)]
     pub(crate) fn ifma(self) -> bool {
         self.ifma
     }

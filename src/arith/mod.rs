@@ -3,6 +3,8 @@
 //! Operations on elements take the same time and touch the same memory for every value, unless
 //! their name ends in `_vartime` or they take or return a `BigUint`. The field itself is public.
 
+#[cfg(target_arch = "aarch64")]
+mod aarch64;
 mod binary;
 mod carryless;
 mod cpu;
