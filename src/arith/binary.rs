@@ -18,25 +18,22 @@ pub(super) struct Binary<const N: usize> {
 
 impl<const N: usize> Binary<N> {
     pub(super) fn new(spec: &FieldSpec, cpu: Cpu) -> Self {
-        let (one, s) = (BigUint::from(1u8), 64 * N - spec.degree);
+        let one = BigUint::from(1u8);
+        let s = 64 * N - spec.degree;
         let mut tail = BigUint::ZERO;
-        spec.terms.iter().for_each(|(power, _)| tail.set_bit((power + s) as u64, true));
-        // Long division of x^(128N), after its first step.
-        let (mut rest, mut reciprocal) = (&tail << (64 * N), BigUint::ZERO);
-        let divisor = &tail | &one << (64 * N);
-        while let Some(step) = rest.bits().checked_sub(divisor.bits()) {
-            reciprocal.set_bit(step, true);
-            rest ^= &divisor << step;
+        for (power, _) in &spec.terms {
+            tail.set_bit((power + s) as u64, true);
         }
-        let reducer = Reducer {
-            tail: limbs::from_big(&tail),
-            reciprocal: limbs::from_big(&reciprocal),
-            short: tail.bits() <= 128,
-        };
-        let (shift, size) = (limbs::from_big(&(&one << s)), one << spec.degree);
-        Self { reducer, shift, degree: spec.degree, size, cpu }
+        Self {
+            reducer: Reducer::new(&tail),
+            shift: limbs::from_big(&(&one << s)),
+            degree: spec.degree,
+            size: one << spec.degree,
+            cpu,
+        }
     }
 
+    /// a times b, or a squared if there is no b.
     #[inline(always)]
     fn product(&self, a: &[u64; N], b: Option<&[u64; N]>) -> [u64; N] {
         #[cfg(target_arch = "x86_64")]
@@ -111,12 +108,18 @@ impl<const N: usize> Field for Binary<N> {
         limbs::is_zero(&self.mul(a, &self.shift))
     }
 
-    /// Itoh and Tsujii's chain to a^(2^D - 2). `power` is a^(2^k - 1).
+    /// Itoh and Tsujii's chain to a^(2^D - 2), the square of a^(2^(D - 1) - 1).
     fn invert(&self, a: &[u64; N]) -> [u64; N] {
+        // `power` is a^(2^k - 1), and k is the bits of `target` that have been read so far.
         let target = self.degree - 1;
-        let (mut power, mut k) = (*a, 1);
+        let mut power = *a;
+        let mut k = 1;
         for bit in (0..target.checked_ilog2().unwrap_or(0)).rev() {
-            power = self.mul(&(0..k).fold(power, |x, _| self.sqr(&x)), &power);
+            let mut shifted = power;
+            for _ in 0..k {
+                shifted = self.sqr(&shifted);
+            }
+            power = self.mul(&shifted, &power);
             k *= 2;
             if target >> bit & 1 == 1 {
                 power = self.mul(&self.sqr(&power), a);

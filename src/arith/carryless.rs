@@ -1,6 +1,9 @@
 //! Products of binary polynomials, reduced by Barrett's method, over any 64-bit carry-less
 //! multiplier.
 
+use super::limbs;
+use num_bigint::BigUint;
+
 /// A register of 128 coefficients.
 pub(super) trait Register: Copy {
     fn load(word: u64) -> Self;
@@ -34,25 +37,49 @@ impl Register for u128 {
     #[inline(never)]
     fn mul(self, other: Self) -> Self {
         const FIFTHS: u128 = 0x2108_4210_8421_0842_1084_2108_4210_8421;
-        let part = |value: u128, i: usize| u128::from((value & FIFTHS << i) as u64);
-        (0..5).fold(0, |product, k| {
-            let terms = (0..5).map(|i| part(self, i).wrapping_mul(part(other, (k + 5 - i) % 5)));
-            product | terms.fold(0, |sum, term| sum ^ term) & FIFTHS << k
-        })
+        // The bits of the low half whose position is `class` mod 5.
+        let part = |value: u128, class: usize| u128::from((value & FIFTHS << class) as u64);
+        let mut product = 0;
+        for class in 0..5 {
+            let mut sum = 0;
+            for own_class in 0..5 {
+                let other_class = (class + 5 - own_class) % 5;
+                sum ^= part(self, own_class).wrapping_mul(part(other, other_class));
+            }
+            product |= sum & FIFTHS << class;
+        }
+        product
     }
 }
 
 /// The polynomial x^(64N) + `tail`.
 pub(super) struct Reducer<const N: usize> {
-    pub(super) tail: [u64; N],
+    tail: [u64; N],
     /// x^(128N) over the polynomial, without its leading term. It has the degree of `tail`.
-    pub(super) reciprocal: [u64; N],
+    reciprocal: [u64; N],
     /// Whether `tail` fits in two words, as it does for the usual sparse polynomials.
-    pub(super) short: bool,
+    short: bool,
 }
 
 impl<const N: usize> Reducer<N> {
-    /// a times b, or a squared, mod the polynomial.
+    /// `tail` has at most 64N bits.
+    pub(super) fn new(tail: &BigUint) -> Self {
+        // Long division of x^(128N), after its first step.
+        let divisor = tail | BigUint::from(1u8) << (64 * N);
+        let mut rest = tail << (64 * N);
+        let mut reciprocal = BigUint::ZERO;
+        while let Some(step) = rest.bits().checked_sub(divisor.bits()) {
+            reciprocal.set_bit(step, true);
+            rest ^= &divisor << step;
+        }
+        Self {
+            tail: limbs::from_big(tail),
+            reciprocal: limbs::from_big(&reciprocal),
+            short: tail.bits() <= 128,
+        }
+    }
+
+    /// a times b, or a squared, mod the polynomial. Timing depends on the polynomial alone.
     #[inline(always)]
     pub(super) fn mul<R: Register>(&self, a: &[u64; N], b: Option<&[u64; N]>) -> [u64; N] {
         let mut columns = [[R::load(0); N]; 2];
@@ -71,15 +98,19 @@ impl<const N: usize> Reducer<N> {
                 }
             }
         }
-        if self.short { self.reduce::<R, 2>(columns) } else { self.reduce::<R, N>(columns) }
+        let [low, high] = columns;
+        if self.short { self.reduce::<R, 2>(low, high) } else { self.reduce::<R, N>(low, high) }
     }
 
-    /// Column k is the sum of the 128-bit products that start at word k. `tail` has H words.
+    /// Takes the lower and the upper N columns of a product, where column k is the sum of the
+    /// 128-bit products that start at word k. `tail` has H words.
     #[inline(always)]
-    fn reduce<R: Register, const H: usize>(&self, [mut low, high]: [[R; N]; 2]) -> [u64; N] {
+    fn reduce<R: Register, const H: usize>(&self, mut low: [R; N], high: [R; N]) -> [u64; N] {
         let top = words(low[N - 1], &high);
+
         // The quotient is the top half of top x^(64N) + top reciprocal.
-        let (mut below, mut upper) = (low[N - 1], high);
+        let mut below = low[N - 1];
+        let mut upper = high;
         for j in 0..H {
             let factor = R::load(self.reciprocal[j]);
             below = below.xor(top[N - 1 - j].mul(factor));
@@ -88,12 +119,15 @@ impl<const N: usize> Reducer<N> {
             }
         }
         let quotient = words(below, &upper);
+
+        // The remainder is the lower half plus quotient times tail, mod x^(64N).
         for j in 0..H {
             for k in j..N {
                 low[k] = low[k].xor(quotient[k - j].mul(R::load(self.tail[j])));
             }
         }
-        let (remainder, mut out) = (words(R::load(0), &low), [0; N]);
+        let remainder = words(R::load(0), &low);
+        let mut out = [0; N];
         for k in 0..N {
             out[k] = remainder[k].low();
         }
@@ -101,12 +135,14 @@ impl<const N: usize> Reducer<N> {
     }
 }
 
-/// Joins overlapping columns, leaving word k in the low half of entry k.
+/// Joins overlapping columns, leaving word k in the low half of entry k. `below` is the column
+/// before the first.
 #[inline(always)]
 fn words<R: Register, const N: usize>(below: R, columns: &[R; N]) -> [R; N] {
     let mut out = *columns;
     for k in 0..N {
-        out[k] = out[k].xor(if k == 0 { below } else { columns[k - 1] }.high());
+        let previous = if k == 0 { below } else { columns[k - 1] };
+        out[k] = out[k].xor(previous.high());
     }
     out
 }

@@ -85,9 +85,14 @@ impl Cpu {
 
 impl fmt::Display for Cpu {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let all =
-            [(self.clmul, "clmul"), (self.adx, "adx"), (self.avx2, "avx2"), (self.ifma, "ifma")];
-        let names: Vec<_> = all.iter().filter(|(has, _)| *has).map(|(_, name)| *name).collect();
-        f.write_str(&if names.is_empty() { "portable".into() } else { names.join(" ") })
+        let features =
+            [("clmul", self.clmul), ("adx", self.adx), ("avx2", self.avx2), ("ifma", self.ifma)];
+        let mut names = Vec::new();
+        for (name, present) in features {
+            if present {
+                names.push(name);
+            }
+        }
+        if names.is_empty() { f.write_str("portable") } else { f.write_str(&names.join(" ")) }
     }
 }

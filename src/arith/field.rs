@@ -4,6 +4,9 @@ use super::ct::Mask;
 use super::{Cpu, limbs};
 use num_bigint::BigUint;
 
+/// The most bits of an exponent that [`Field::pow`] takes in one step.
+const MAX_WINDOW_BITS: u64 = 4;
+
 /// Addition and multiplication. A vector back end implements only this, on several lanes at once.
 pub(crate) trait Ring {
     type El: Copy;
@@ -76,32 +79,48 @@ pub(crate) trait Field: Ring<El: Words> + Send + Sync + 'static {
 
     /// a^exponent by sliding windows. Timing depends on the exponent and not on `a`.
     fn pow(&self, a: &Self::El, exponent: &BigUint) -> Self::El {
-        let width = if exponent.bits() < 24 { 1 } else { 4 };
-        let mut odd_powers = [*a; 8];
-        if width > 1 {
+        let window_bits = if exponent.bits() < 24 { 1 } else { MAX_WINDOW_BITS };
+        let mut odd_powers = [*a; 1 << (MAX_WINDOW_BITS - 1)];
+        if window_bits > 1 {
             let square = self.sqr(a);
-            (1..8).for_each(|i| odd_powers[i] = self.mul(&odd_powers[i - 1], &square));
-        }
-        let mut result = None;
-        let mut end = exponent.bits();
-        while end > 0 {
-            let window = end.saturating_sub(width)..end;
-            let start = window.into_iter().find(|&i| exponent.bit(end - 1) && exponent.bit(i));
-            let bits = start.unwrap_or(end - 1)..end;
-            end = bits.start;
-            result = result.map(|r| bits.clone().fold(r, |r, _| self.sqr(&r)));
-            if start.is_some() {
-                let value = bits.rev().fold(0, |value, i| value * 2 + usize::from(exponent.bit(i)));
-                let power = &odd_powers[value / 2];
-                result = Some(result.map_or(*power, |r| self.mul(&r, power)));
+            for i in 1..odd_powers.len() {
+                odd_powers[i] = self.mul(&odd_powers[i - 1], &square);
             }
         }
-        result.unwrap_or(self.one())
+
+        // `result` is a to the power of the exponent's bits from `end` up.
+        let mut result = self.one();
+        let mut end = exponent.bits();
+        while end > 0 {
+            if !exponent.bit(end - 1) {
+                result = self.sqr(&result);
+                end -= 1;
+                continue;
+            }
+            let mut start = end.saturating_sub(window_bits);
+            while !exponent.bit(start) {
+                start += 1;
+            }
+            let mut window = 0;
+            for bit in (start..end).rev() {
+                window = 2 * window + usize::from(exponent.bit(bit));
+            }
+            if end == exponent.bits() {
+                result = odd_powers[window / 2];
+            } else {
+                for _ in start..end {
+                    result = self.sqr(&result);
+                }
+                result = self.mul(&result, &odd_powers[window / 2]);
+            }
+            end = start;
+        }
+        result
     }
 }
 
-/// Inverts values that are not zero, with one inversion and three products each. `prefixes` is
-/// working space of the same length.
+/// Inverts values that are not zero, with one inversion for all and three products each
+/// (Montgomery's trick). `prefixes` is working space of the same length.
 pub(crate) fn invert_nonzero<F: Field>(f: &F, values: &mut [F::El], prefixes: &mut [F::El]) {
     let mut product = f.one();
     for (value, prefix) in values.iter().zip(prefixes.iter_mut()) {
@@ -110,17 +129,21 @@ pub(crate) fn invert_nonzero<F: Field>(f: &F, values: &mut [F::El], prefixes: &m
     }
     let mut inverse = f.invert(&product);
     for (value, prefix) in values.iter_mut().zip(prefixes.iter()).rev() {
-        (inverse, *value) = (f.mul(&inverse, value), f.mul(&inverse, prefix));
+        // `inverse` is that of the product up to and including this value.
+        let own = f.mul(&inverse, prefix);
+        inverse = f.mul(&inverse, value);
+        *value = own;
     }
 }
 
 /// The same for any values. A zero stays zero and spoils no other.
 pub(crate) fn invert_all<F: Field>(f: &F, values: &mut [F::El], prefixes: &mut [F::El]) {
     let zeros: Vec<_> = values.iter().map(|value| f.is_zero(value)).collect();
-    let replace = |values: &mut [F::El], with| {
-        values.iter_mut().zip(&zeros).for_each(|(value, zero)| *value = zero.select(&with, value));
-    };
-    replace(values, f.one());
+    for (value, is_zero) in values.iter_mut().zip(&zeros) {
+        *value = is_zero.select(&f.one(), value);
+    }
     invert_nonzero(f, values, prefixes);
-    replace(values, f.zero());
+    for (value, is_zero) in values.iter_mut().zip(&zeros) {
+        *value = is_zero.select(&f.zero(), value);
+    }
 }

@@ -28,33 +28,62 @@ pub(crate) fn is_prime(n: &BigUint) -> bool {
     })
 }
 
-/// Returns (s, d) with `even` = d 2^s and d odd.
-fn split(even: BigUint) -> (u64, BigUint) {
-    let s = even.trailing_zeros().unwrap_or(0);
-    (s, even >> s)
+/// The even number `odd` times 2^`twos`.
+struct Split {
+    odd: BigUint,
+    twos: u64,
 }
 
+impl Split {
+    fn new(even: BigUint) -> Self {
+        let twos = even.trailing_zeros().unwrap_or(0);
+        Self { odd: even >> twos, twos }
+    }
+}
+
+/// Miller and Rabin's test. For a prime n with n - 1 = d 2^s, either 2^d is 1, or one of it and
+/// its next s - 1 squares is -1.
 fn strong_base_2<F: Field>(f: &F) -> bool {
-    let (s, d) = split(f.size() - 1u8);
-    let first = f.pow(&f.double(&f.one()), &d);
-    let mut squares = std::iter::successors(Some(first), |x| Some(f.sqr(x))).take(s as usize);
-    f.equal_vartime(&first, &f.one()) || squares.any(|x| f.equal_vartime(&x, &f.neg(&f.one())))
+    let Split { odd, twos } = Split::new(f.size() - 1u8);
+    let minus_one = f.neg(&f.one());
+    let mut power = f.pow(&f.double(&f.one()), &odd);
+    if f.equal_vartime(&power, &f.one()) {
+        return true;
+    }
+    for _ in 0..twos {
+        if f.equal_vartime(&power, &minus_one) {
+            return true;
+        }
+        power = f.sqr(&power);
+    }
+    false
 }
 
-/// Grantham's test, with the least P from 3 up for which P^2 - 4 has Jacobi symbol -1.
+/// Grantham's test, with the least P from 3 up for which P^2 - 4 has Jacobi symbol -1. For a prime
+/// n with n + 1 = d 2^s, either U(d) is 0 and V(d) is 2 or -2, or V(d 2^r) is 0 for an r below
+/// s - 1.
 fn extra_strong_lucas<F: Field>(f: &F) -> bool {
     let n = f.size();
     let Some(p) = (3..MAX_LUCAS_PARAMETER).find(|p| jacobi(p * p - 4, n) == -1) else {
         return false;
     };
-    let (s, d) = split(n + 1u8);
-    let (p, two) = (f.element(&(BigUint::from(p) % n)), f.double(&f.one()));
-    let Lucas { value: v, next } = lucas(f, &p, &d);
+    let p = f.element(&(BigUint::from(p) % n));
+    let two = f.double(&f.one());
+    let Split { odd, twos } = Split::new(n + 1u8);
+    let Lucas { value: mut v, next } = lucas(f, &p, &odd);
+
     // U(d) is zero exactly if 2 V(d + 1) = P V(d).
     let u_is_zero = f.equal_vartime(&f.double(&next), &f.mul(&p, &v));
-    let doublings = std::iter::successors(Some(v), |v| Some(f.sub(&f.sqr(v), &two)));
-    u_is_zero && (f.equal_vartime(&v, &two) || f.equal_vartime(&v, &f.neg(&two)))
-        || doublings.take(s as usize - 1).any(|v| f.is_zero(&v).vartime())
+    if u_is_zero && (f.equal_vartime(&v, &two) || f.equal_vartime(&v, &f.neg(&two))) {
+        return true;
+    }
+    for _ in 0..twos - 1 {
+        if f.is_zero(&v).vartime() {
+            return true;
+        }
+        v = f.sub(&f.sqr(&v), &two);
+    }
+    false
 }
 
 /// The Jacobi symbol of a positive `a` over an odd `n`.
@@ -65,7 +94,12 @@ fn jacobi(mut a: u64, n: &BigUint) -> i32 {
     while a != 0 {
         let twos = a.trailing_zeros();
         a >>= twos;
-        if (twos % 2 == 1 && matches!(n % 8, 3 | 5)) != (a % 4 == 3 && n % 4 == 3) {
+        // The symbol of 2 is -1 where n is 3 or 5 mod 8.
+        if twos % 2 == 1 && matches!(n % 8, 3 | 5) {
+            sign = -sign;
+        }
+        // Quadratic reciprocity.
+        if a % 4 == 3 && n % 4 == 3 {
             sign = -sign;
         }
         (a, n) = (n % a, a);

@@ -40,6 +40,7 @@ impl Register for Xmm {
     }
 }
 
+/// What [`Reducer::mul`] gives, or nothing if the processor lacks PCLMULQDQ.
 #[inline(always)]
 pub(in crate::arith) fn mul<const N: usize>(
     cpu: Cpu,
@@ -49,12 +50,13 @@ pub(in crate::arith) fn mul<const N: usize>(
 ) -> Option<[u64; N]> {
     #[target_feature(enable = "pclmulqdq,avx")]
     unsafe fn kernel<const N: usize>(
-        r: &Reducer<N>,
+        reducer: &Reducer<N>,
         a: &[u64; N],
         b: Option<&[u64; N]>,
     ) -> [u64; N] {
-        r.mul::<Xmm>(a, b)
+        reducer.mul::<Xmm>(a, b)
     }
+
     // SAFETY: `cpu` proves that the processor has the features.
     cpu.clmul().then(|| unsafe { kernel(reducer, a, b) })
 }

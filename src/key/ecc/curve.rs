@@ -1,7 +1,9 @@
 //! The curve that users hold.
 
 use super::equation::{field_polynomial_text, polynomial_text};
-use super::{format, read::Syntax, write};
+use super::read::{Quotient, Syntax};
+use super::{format, write};
+use crate::arith::FieldSpec;
 use crate::curve::{Domain, Equation, Parameters, Weakness};
 use crate::error::Result;
 use crate::key::Policy;
@@ -23,9 +25,13 @@ pub enum FieldKind {
 /// Short forms that a curve came in, and that only a search could find again.
 #[derive(Clone, Default)]
 pub(super) struct Spelling {
+    /// The index that went with flag S.
     pub(super) predefined: Option<u8>,
-    /// FMT 2 or 5, and its fields.
-    pub(super) polynomial: Option<(u8, Vec<u16>)>,
+    /// Whether the field polynomial came as FMT 2.
+    pub(super) implicit: bool,
+    /// The field polynomial, if it came as FMT 5.
+    pub(super) quotient: Option<Quotient>,
+    /// The power of x that ALTA gave as A.
     pub(super) alta: Option<u16>,
 }
 
@@ -54,19 +60,23 @@ impl Curve {
     }
 
     pub(super) fn from_domain(domain: Arc<Domain>) -> Result<Self> {
-        Self { domain, spelling: Spelling::default(), scalar_len: 0 }.shortest()
+        let scalar_len = shortest_scalar_len(&domain)?;
+        Ok(Self { domain, spelling: Spelling::default(), scalar_len })
     }
 
     pub(super) fn allowed_by(self, policy: &Policy) -> Result<Self> {
-        policy.check_strength(|| self.security_bits()).map(|()| self)
+        policy.check_strength(|| self.security_bits())?;
+        Ok(self)
     }
 
     /// This curve as it would be read back from [`Self::to_wire`].
     pub(super) fn shortest(&self) -> Result<Self> {
-        let mut q = Vec::new();
-        format::write_number(&mut q, &self.domain.parameters.q, "Q")?;
-        let scalar_len = self.spelling.predefined.map_or(q.len() - 1, |_| self.scalar_len);
-        Ok(Self { scalar_len, ..self.clone() })
+        let mut curve = self.clone();
+        // Flag S stands for the curve as it was registered, with that one's LQ.
+        if self.spelling.predefined.is_none() {
+            curve.scalar_len = shortest_scalar_len(&self.domain)?;
+        }
+        Ok(curve)
     }
 
     /// What [`Self::from_wire`] takes, in the shortest form.
@@ -111,36 +121,65 @@ impl Curve {
     /// Labels and values that explain the curve.
     pub(in crate::key) fn facts(&self) -> Vec<(&'static str, String)> {
         let Parameters { field, equation, a, b, c, q, g } = &self.domain.parameters;
-        let element = |value: &BigUint| match self.field_kind() {
-            FieldKind::Extension => {
-                polynomial_text(format::digits(value, &field.p).into_iter().enumerate())
-            }
-            _ => format!("{value:#x}"),
-        };
-        let (p, degree, bits) = (&field.p, field.degree, self.field_bits());
-        let mut facts = Vec::from_iter(self.name().map(|name| ("Curve", name.into())));
-        facts.extend(match self.field_kind() {
-            FieldKind::Prime => {
-                [("Field", format!("GF(P), prime, {bits} bits")), ("P", element(p))]
-            }
-            kind => {
-                let kind = if kind == FieldKind::Binary { "binary" } else { "extension" };
-                let summary = format!("GF({p}^{degree}), {kind}, {bits} bits");
-                [("Field", summary), ("Polynomial", field_polynomial_text(field))]
-            }
-        });
-        let text = match equation {
-            Equation::Short => "Z^2 = W^3 + A*W + B",
-            Equation::Ternary => "Z^2 = W^3 + A*W^2 + B",
-            Equation::Binary => "Z^2 + W*Z = W^3 + A*W^2 + B",
-            Equation::Supersingular => "Z^2 + C*Z = W^3 + A*W + B",
-        };
-        facts.extend([("Equation", text.into()), ("A", element(a)), ("B", element(b))]);
-        facts.extend((*equation == Equation::Supersingular).then(|| ("C", element(c))));
-        facts.extend([("Q", format!("{q:#x} ({} bits)", q.bits())), ("G", element(g))]);
+        let mut facts = Vec::new();
+        if let Some(name) = self.name() {
+            facts.push(("Curve", name.into()));
+        }
+        facts.push(("Field", self.field_text()));
+        if self.field_kind() == FieldKind::Prime {
+            facts.push(("P", format!("{:#x}", field.p)));
+        } else {
+            facts.push(("Polynomial", field_polynomial_text(field)));
+        }
+
+        facts.push(("Equation", equation_text(*equation).into()));
+        facts.push(("A", self.element_text(a)));
+        facts.push(("B", self.element_text(b)));
+        if *equation == Equation::Supersingular {
+            facts.push(("C", self.element_text(c)));
+        }
+        facts.push(("Q", format!("{q:#x} ({} bits)", q.bits())));
+        facts.push(("G", self.element_text(g)));
+
         facts.push(("Strength", format!("about {} bits", self.security_bits())));
-        facts.extend(self.weaknesses().iter().map(|weakness| ("Weakness", weakness.to_string())));
+        for weakness in self.weaknesses() {
+            facts.push(("Weakness", weakness.to_string()));
+        }
         facts
+    }
+
+    fn field_text(&self) -> String {
+        let FieldSpec { p, degree, .. } = &self.domain.parameters.field;
+        let bits = self.field_bits();
+        match self.field_kind() {
+            FieldKind::Prime => format!("GF(P), prime, {bits} bits"),
+            FieldKind::Binary => format!("GF(2^{degree}), binary, {bits} bits"),
+            FieldKind::Extension => format!("GF({p}^{degree}), extension, {bits} bits"),
+        }
+    }
+
+    fn element_text(&self, element: &BigUint) -> String {
+        if self.field_kind() != FieldKind::Extension {
+            return format!("{element:#x}");
+        }
+        let coefficients = format::digits(element, &self.domain.parameters.field.p);
+        polynomial_text(coefficients.into_iter().enumerate())
+    }
+}
+
+/// The size of Q, when it is written as short as can be.
+fn shortest_scalar_len(domain: &Domain) -> Result<usize> {
+    let mut length_and_q = Vec::new();
+    format::write_number(&mut length_and_q, &domain.parameters.q, "Q")?;
+    Ok(length_and_q.len() - 1)
+}
+
+fn equation_text(equation: Equation) -> &'static str {
+    match equation {
+        Equation::Short => "Z^2 = W^3 + A*W + B",
+        Equation::Ternary => "Z^2 = W^3 + A*W^2 + B",
+        Equation::Binary => "Z^2 + W*Z = W^3 + A*W^2 + B",
+        Equation::Supersingular => "Z^2 + C*Z = W^3 + A*W + B",
     }
 }
 

@@ -1,12 +1,13 @@
 //! A curve from its equation and number of points (section 4 of the draft), written as PARI/GP
 //! prints them.
 
-use super::{Curve, format, read};
+use super::{Curve, check, format};
 use crate::arith::{FieldSpec, MAX_FIELD_BITS};
 use crate::curve::{Domain, Equation, Parameters};
 use crate::error::{Result, ensure, error};
 use crate::key::Policy;
 use num_bigint::BigUint;
+use num_traits::{One, Zero};
 use std::collections::BTreeMap;
 
 const MAX_TEXT_LEN: usize = 1 << 16;
@@ -34,70 +35,103 @@ pub struct CurveEquation<'a> {
 fn number(text: &str, what: &str) -> Result<BigUint> {
     ensure!(text.len() <= MAX_FIELD_BITS as usize, Limit, "{what} has too many digits");
     let text = text.trim();
-    let (digits, radix) = text.strip_prefix("0x").map_or((text, 10), |hex| (hex, 16));
-    let number = BigUint::parse_bytes(digits.as_bytes(), radix);
+    let number = match text.strip_prefix("0x") {
+        Some(hex) => BigUint::parse_bytes(hex.as_bytes(), 16),
+        None => BigUint::parse_bytes(text.as_bytes(), 10),
+    };
     number.ok_or_else(|| error!(Malformed, "{what} is not a number, or a polynomial in x"))
+}
+
+/// The coefficients mod `p` of one term without a sign, each with its power. `2*x^5` and `x` have
+/// one, and a plain number has one for each of its radix-P digits.
+fn term(text: &str, p: &BigUint, what: &str) -> Result<Vec<(usize, BigUint)>> {
+    let (coefficient, exponent) = if let Some((factor, exponent)) = text.split_once("*x") {
+        (number(factor, what)?, exponent)
+    } else if let Some(exponent) = text.strip_prefix('x') {
+        (BigUint::one(), exponent)
+    } else {
+        return Ok(format::digits(&number(text, what)?, p).into_iter().enumerate().collect());
+    };
+    let power = match exponent {
+        "" => Some(1),
+        _ => exponent.strip_prefix('^').and_then(|power| power.parse::<u16>().ok()),
+    };
+    let power = power.ok_or_else(|| error!(Malformed, "{what} has a bad power of x"))?;
+    Ok(vec![(power.into(), coefficient % p)])
 }
 
 /// The non-zero coefficients of a polynomial mod `p`, by power.
 fn polynomial(text: &str, p: &BigUint, what: &str) -> Result<BTreeMap<usize, BigUint>> {
     ensure!(text.len() <= MAX_TEXT_LEN, Limit, "{what} is above {MAX_TEXT_LEN} characters");
     let text = text.replace(char::is_whitespace, "").replace('-', "+-");
-    let mut terms = BTreeMap::<usize, BigUint>::new();
-    for term in text.strip_prefix('+').unwrap_or(&text).split('+') {
-        let (minus, term) = term.strip_prefix('-').map_or((false, term), |rest| (true, rest));
-        let (size, power) = match (term.split_once("*x"), term.strip_prefix('x')) {
-            (Some((size, power)), _) => (size, Some(power)),
-            (_, Some(power)) => ("1", Some(power)),
-            _ => (term, None),
-        };
-        let size = number(size, what)?;
-        let digits = match power {
-            None => format::digits(&size, p).into_iter().enumerate().collect(),
-            Some("") => vec![(1, size % p)],
-            Some(power) => {
-                let power = power.strip_prefix('^').and_then(|power| power.parse::<u16>().ok());
-                let power =
-                    power.ok_or_else(|| error!(Malformed, "{what} has a bad power of x"))?;
-                vec![(power.into(), size % p)]
-            }
-        };
-        for (power, digit) in digits {
-            let sum = terms.entry(power).or_default();
-            *sum = (&*sum + if minus { p - digit } else { digit }) % p;
+    let mut sums = BTreeMap::<usize, BigUint>::new();
+    for signed in text.strip_prefix('+').unwrap_or(&text).split('+') {
+        let minus = signed.starts_with('-');
+        let unsigned = signed.strip_prefix('-').unwrap_or(signed);
+        for (power, size) in term(unsigned, p, what)? {
+            let coefficient = if minus { p - size } else { size };
+            let sum = sums.entry(power).or_default();
+            *sum = (&*sum + coefficient) % p;
         }
     }
-    terms.retain(|_, coefficient| *coefficient != BigUint::ZERO);
-    Ok(terms)
+    sums.retain(|_, coefficient| !coefficient.is_zero());
+    Ok(sums)
 }
 
-/// Takes the terms lowest first.
+/// An element of the field, as a radix-P integer.
+fn element(text: &str, field: &FieldSpec, what: &str) -> Result<BigUint> {
+    let mut integer = BigUint::ZERO;
+    for (power, coefficient) in polynomial(text, &field.p, what)? {
+        ensure!(power < field.degree, BadKey, "{what} is not reduced");
+        integer += coefficient * field.p.pow(power as u32);
+    }
+    Ok(integer)
+}
+
+/// Takes each power with its coefficient, lowest first.
 pub(super) fn polynomial_text(terms: impl DoubleEndedIterator<Item = (usize, BigUint)>) -> String {
-    let text = |(power, size): (usize, BigUint)| {
-        let factor = if size.bits() == 1 { String::new() } else { format!("{size}*") };
-        match power {
-            0 => size.to_string(),
+    let mut texts = Vec::new();
+    for (power, coefficient) in terms.rev() {
+        if coefficient.is_zero() {
+            continue;
+        }
+        let factor = if coefficient.is_one() { String::new() } else { format!("{coefficient}*") };
+        texts.push(match power {
+            0 => coefficient.to_string(),
             1 => format!("{factor}x"),
             _ => format!("{factor}x^{power}"),
-        }
-    };
-    let terms: Vec<_> = terms.rev().filter(|(_, size)| *size != BigUint::ZERO).map(text).collect();
-    if terms.is_empty() { "0".into() } else { terms.join(" + ") }
+        });
+    }
+    if texts.is_empty() { "0".into() } else { texts.join(" + ") }
 }
 
 pub(super) fn field_polynomial_text(field: &FieldSpec) -> String {
-    polynomial_text(field.terms.iter().cloned().chain([(field.degree, 1u8.into())]))
+    let leading = (field.degree, BigUint::one());
+    polynomial_text(field.terms.iter().cloned().chain([leading]))
 }
 
 impl CurveEquation<'_> {
     fn field(&self, policy: &Policy) -> Result<FieldSpec> {
         let p = number(self.p, "P")?;
-        ensure!(p.bits() > 1 && (p.bit(0) || p.bits() == 2), BadKey, "P is not prime");
+        // The test of primality comes once the size is known to be within the limit.
+        let two_or_odd = p == 2u8.into() || (p.bit(0) && !p.is_one());
+        ensure!(two_or_odd, BadKey, "P is not prime");
         let mut terms = polynomial(self.polynomial.unwrap_or("x"), &p, "the field polynomial")?;
-        let degree = terms.pop_last().filter(|(_, leading)| leading.bits() == 1);
-        let (degree, _) = degree.ok_or_else(|| error!(BadKey, "the polynomial is not monic"))?;
-        read::check_size(policy, &p, degree)?;
+        let degree = match terms.pop_last() {
+            Some((degree, leading)) if leading.is_one() => degree,
+            _ => return Err(error!(BadKey, "the polynomial is not monic")),
+        };
+        check::field_size(policy, &p, degree)?;
         Ok(FieldSpec::new(p, degree, terms.into_iter().collect()))
+    }
+
+    fn equation(&self, p: &BigUint) -> Result<Equation> {
+        let equation = check::equation(p, self.alternate || self.c.is_some());
+        let takes_c = equation == Equation::Supersingular;
+        ensure!(self.c.is_some() == takes_c, Argument, "C goes with P = 2's alternate equation");
+        let exists = !self.alternate || equation != Equation::Short;
+        ensure!(exists, Argument, "only P = 2 and P = 3 have an alternate equation");
+        Ok(equation)
     }
 }
 
@@ -105,21 +139,16 @@ impl Curve {
     /// Checks the number of points, takes its large prime factor as Q, and picks G at random.
     pub fn from_equation(policy: &Policy, text: &CurveEquation<'_>) -> Result<Self> {
         let field = text.field(policy)?;
-        let equation = read::equation(&field.p, text.alternate || text.c.is_some());
-        let with_c = equation == Equation::Supersingular;
-        ensure!(text.c.is_some() == with_c, Argument, "C goes with P = 2's alternate equation");
-        let exists = !text.alternate || equation != Equation::Short;
-        ensure!(exists, Argument, "only P = 2 and P = 3 have an alternate equation");
-        let element = |text, what| {
-            let terms = polynomial(text, &field.p, what)?;
-            let reduced = terms.keys().all(|&power| power < field.degree);
-            ensure!(reduced, BadKey, "{what} is not reduced");
-            Ok(terms.iter().map(|(&power, size)| size * field.p.pow(power as u32)).sum())
+        let incomplete = Parameters {
+            equation: text.equation(&field.p)?,
+            a: element(text.a, &field, "A")?,
+            b: element(text.b, &field, "B")?,
+            c: element(text.c.unwrap_or("0"), &field, "C")?,
+            q: BigUint::ZERO,
+            g: BigUint::ZERO,
+            field,
         };
-        let (a, b) = (element(text.a, "A")?, element(text.b, "B")?);
-        let (c, [q, g]) = (element(text.c.unwrap_or("0"), "C")?, [BigUint::ZERO; 2]);
-        let parameters = Parameters { field, equation, a, b, c, q, g };
-        let parameters = parameters.complete(&number(text.points, "the number of points")?)?;
+        let parameters = incomplete.complete(&number(text.points, "the number of points")?)?;
         Self::from_domain(Domain::new(parameters)?)?.allowed_by(policy)
     }
 }

@@ -1,5 +1,6 @@
 //! Algorithm 4: keys that carry their own curve (draft-ietf-dnsext-ecc-key).
 
+mod check;
 mod curve;
 mod equation;
 mod format;

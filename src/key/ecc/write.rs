@@ -1,7 +1,8 @@
 //! Writes a curve in its shortest form.
 
 use super::curve::Spelling;
-use super::format::{self, FLAG_A, FLAG_B, FLAG_M, FLAG_S, FMT_SHIFT, MINUS, write_number};
+use super::format::{self, FLAG_A, FLAG_B, FLAG_M, FLAG_S, MINUS, fmt, write_number};
+use super::read::Quotient;
 use crate::arith::FieldSpec;
 use crate::curve::{Equation, Parameters};
 use crate::error::Result;
@@ -13,90 +14,155 @@ pub(super) fn curve(parameters: &Parameters, spelling: &Spelling) -> Result<Vec<
         return Ok(vec![FLAG_S | index]);
     }
     let Parameters { field, equation, a, b, c, q, g } = parameters;
-    let mut out = vec![0];
+    let mut flags = 0;
+    let mut body = Vec::new();
+
     if !field.is_binary() {
-        out[0] |= FLAG_M;
-        write_number(&mut out, &field.p, "P")?;
+        flags |= FLAG_M;
+        write_number(&mut body, &field.p, "P")?;
     }
-    let (fmt, polynomial) = polynomial(field, spelling)?;
-    out[0] |= fmt << FMT_SHIFT;
-    out.extend(polynomial);
-    write_number(&mut out, q, "Q")?;
+    let polynomial = shortest_polynomial(field, spelling)?;
+    flags |= polynomial.fmt << fmt::SHIFT;
+    body.extend(polynomial.octets);
+    write_number(&mut body, q, "Q")?;
 
-    let single_bit = (a.count_ones() == 1).then(|| a.bits() as u16 - 1);
-    match spelling.alta.or(single_bit).filter(|_| field.is_binary() && a.bits() > 8) {
-        Some(power) => {
-            out[0] |= FLAG_A;
-            out.extend(power.to_be_bytes());
+    if let Some(power) = alta(field, a, spelling) {
+        flags |= FLAG_A;
+        body.extend(power.to_be_bytes());
+    } else {
+        let a = Signed::element(field, a, "A")?;
+        if a.negated {
+            flags |= FLAG_A;
         }
-        None => element(&mut out, field, a, FLAG_A, "A")?,
+        body.extend(a.octets);
     }
-    element(&mut out, field, b, FLAG_B, "B")?;
-    if matches!(equation, Equation::Ternary | Equation::Supersingular) {
-        out[0] |= FLAG_B;
+
+    let b = Signed::element(field, b, "B")?;
+    if b.negated || matches!(equation, Equation::Ternary | Equation::Supersingular) {
+        flags |= FLAG_B;
     }
+    body.extend(b.octets);
+
     if *equation == Equation::Supersingular {
-        element(&mut out, field, c, 0, "C")?;
+        write_number(&mut body, &format::pack(field, c), "C")?;
     }
-    element(&mut out, field, g, 0, "G")?;
-    Ok(out)
+    write_number(&mut body, &format::pack(field, g), "G")?;
+    Ok([vec![flags], body].concat())
 }
 
-/// The encoding of `plain`, or of `negated` if that is shorter, and whether it is.
-fn shorter(plain: &BigUint, negated: &BigUint, what: &str) -> Result<(Vec<u8>, bool)> {
-    let (mut first, mut second) = (Vec::new(), Vec::new());
-    write_number(&mut first, plain, what)?;
-    let minus = write_number(&mut second, negated, what).is_ok() && second.len() < first.len();
-    Ok((if minus { second } else { first }, minus))
+/// The power of x that A is, if one is known and ALTA's two octets are shorter than LA and A.
+fn alta(field: &FieldSpec, a: &BigUint, spelling: &Spelling) -> Option<u16> {
+    if !field.is_binary() || a.bits() <= 8 {
+        return None;
+    }
+    let lone_term = (a.count_ones() == 1).then(|| a.bits() as u16 - 1);
+    spelling.alta.or(lone_term)
 }
 
-/// Appends an element, and sets `flag`, if there is one, where negating it saves room.
-fn element(
-    out: &mut Vec<u8>,
-    field: &FieldSpec,
-    value: &BigUint,
-    flag: u8,
-    what: &str,
-) -> Result<()> {
-    let negatable = flag != 0 && field.p > 3u8.into();
-    let other = if negatable { format::negate(&field.p, value) } else { value.clone() };
-    let (octets, minus) = shorter(&format::pack(field, value), &format::pack(field, &other), what)?;
-    out[0] |= if minus { flag } else { 0 };
-    out.extend(octets);
-    Ok(())
+/// A length octet and a number, which stands for its negative if that is shorter.
+struct Signed {
+    octets: Vec<u8>,
+    negated: bool,
 }
 
-/// FMT, and what stands between P and LQ.
-fn polynomial(field: &FieldSpec, spelling: &Spelling) -> Result<(u8, Vec<u8>)> {
-    let FieldSpec { p, degree, terms } = field;
-    let words = |words: &[u16]| Vec::from_iter(words.iter().flat_map(|word| word.to_be_bytes()));
-    let powers = terms.iter().rev().map(|(power, _)| *power).filter(|&power| power > 0);
-    let degrees = Vec::from_iter([*degree].into_iter().chain(powers).map(|power| power as u16));
-    let mut forms = Vec::new();
-    match (terms.len(), field.is_binary()) {
-        (0, _) => return Ok((0, Vec::new())),
-        (2, true) => forms.push((4, words(&degrees))),
-        (4, true) => forms.push((6, words(&degrees))),
-        (count @ (1 | 2), false) => {
-            let mut out = words(&degrees);
-            for (_, coefficient) in terms.iter().rev() {
-                let (mut octets, minus) = shorter(coefficient, &(p - coefficient), "H or K")?;
-                octets[0] |= if minus { MINUS } else { 0 };
-                out.extend(octets);
+impl Signed {
+    fn plain(number: &BigUint, what: &str) -> Result<Self> {
+        let mut octets = Vec::new();
+        write_number(&mut octets, number, what)?;
+        Ok(Self { octets, negated: false })
+    }
+
+    fn shorter(number: &BigUint, negative: &BigUint, what: &str) -> Result<Self> {
+        let plain = Self::plain(number, what)?;
+        match Self::plain(negative, what) {
+            Ok(Self { octets, .. }) if octets.len() < plain.octets.len() => {
+                Ok(Self { octets, negated: true })
             }
-            forms.push((2 + count as u8, out));
+            _ => Ok(plain),
         }
-        _ => {}
     }
-    forms.extend(spelling.polynomial.iter().map(|(fmt, fields)| (*fmt, words(fields))));
 
-    let width = (p - 1u8).bits() as usize;
-    let lower: BigUint = terms.iter().map(|(power, value)| value << (power * width)).sum();
-    let mut explicit = Vec::new();
-    match write_number(&mut explicit, &(lower + (BigUint::from(1u8) << (degree * width))), "F") {
-        Ok(()) => forms.push((1, explicit)),
-        Err(error) if forms.is_empty() => return Err(error),
+    /// A or B.
+    fn element(field: &FieldSpec, element: &BigUint, what: &str) -> Result<Self> {
+        let packed = format::pack(field, element);
+        if !format::has_signs(field) {
+            return Self::plain(&packed, what);
+        }
+        let negative = format::pack(field, &format::negate(&field.p, element));
+        Self::shorter(&packed, &negative, what)
+    }
+}
+
+/// One way to write the field polynomial.
+struct Form {
+    fmt: u8,
+    /// What stands between P and LQ.
+    octets: Vec<u8>,
+}
+
+impl Form {
+    fn of_words(fmt: u8, words: &[u16]) -> Self {
+        Self { fmt, octets: words.iter().flat_map(|word| word.to_be_bytes()).collect() }
+    }
+}
+
+fn shortest_polynomial(field: &FieldSpec, spelling: &Spelling) -> Result<Form> {
+    if field.terms.is_empty() {
+        return Ok(Form::of_words(fmt::PRIME, &[]));
+    }
+    // Of two forms of one length, the earlier wins.
+    let mut forms = Vec::from_iter(sparse(field)?);
+    if spelling.implicit {
+        forms.push(Form::of_words(fmt::IMPLICIT, &[field.degree as u16]));
+    }
+    if let Some(Quotient { degree, middle, divisor }) = spelling.quotient {
+        forms.push(Form::of_words(fmt::QUOTIENT, &[degree, middle, divisor]));
+    }
+    match explicit(field) {
+        Ok(form) => forms.push(form),
+        // F can be too long for the format where another form is not.
+        Err(too_long) if forms.is_empty() => return Err(too_long),
         Err(_) => {}
     }
-    Ok(forms.into_iter().min_by_key(|(_, octets)| octets.len()).expect("some form fits"))
+    Ok(forms.into_iter().min_by_key(|form| form.octets.len()).expect("some form fits"))
+}
+
+/// FMT 3, 4 or 6, if the polynomial has the number of terms for one of them.
+fn sparse(field: &FieldSpec) -> Result<Option<Form>> {
+    let fmt = match field.terms.len() {
+        1 if !field.is_binary() => fmt::BINOMIAL,
+        2 => fmt::TRINOMIAL,
+        4 if field.is_binary() => fmt::PENTANOMIAL,
+        _ => return Ok(None),
+    };
+    let mut degrees = vec![field.degree as u16];
+    for (power, _) in field.terms.iter().rev() {
+        if *power > 0 {
+            degrees.push(*power as u16);
+        }
+    }
+    let mut form = Form::of_words(fmt, &degrees);
+    if field.is_binary() {
+        return Ok(Some(form));
+    }
+    for (_, coefficient) in field.terms.iter().rev() {
+        let mut signed = Signed::shorter(coefficient, &(&field.p - coefficient), "H or K")?;
+        if signed.negated {
+            signed.octets[0] |= MINUS;
+        }
+        form.octets.extend(signed.octets);
+    }
+    Ok(Some(form))
+}
+
+/// FMT 1.
+fn explicit(field: &FieldSpec) -> Result<Form> {
+    let width = format::coefficient_bits(&field.p) as usize;
+    let mut packed = BigUint::from(1u8) << (field.degree * width);
+    for (power, coefficient) in &field.terms {
+        packed += coefficient << (power * width);
+    }
+    let mut octets = Vec::new();
+    write_number(&mut octets, &packed, "F")?;
+    Ok(Form { fmt: fmt::EXPLICIT, octets })
 }

@@ -67,7 +67,8 @@ fn fmt_2_agrees_with_pari_where_whole_families_are_reducible() {
 
 #[test]
 fn fmt_2_agrees_with_pari_for_large_p() {
-    let each_degree = "p = randomprime([2^(bits - 1), 2^bits]); for(d = 2, 640 / bits, report(p, d))";
+    let each_degree =
+        "p = randomprime([2^(bits - 1), 2^bits]); for(d = 2, 640 / bits, report(p, d))";
     compare(&format!("setrand(1); forstep(bits = 13, 320, 3, {each_degree})"), 400);
     // Every number below 200 is a square mod this P, so hundreds of binomials fail.
     let step = "m = 8 * factorback(primes([3, 200])); p = m + 1; while(!isprime(p), p += m)";
