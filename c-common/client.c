@@ -3,7 +3,9 @@
 
 #include <errno.h>
 #include <netdb.h>
+#include <sys/socket.h>
 #include <sys/time.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 int connect_to(const char *address, const char *port) {
@@ -19,14 +21,23 @@ int connect_to(const char *address, const char *port) {
     return fd;
 }
 
+bool send_framed(int fd, const message *m) {
+    uint8_t prefix[2] = {(uint8_t)(m->len >> 8), (uint8_t)m->len};
+    struct iovec parts[2] = {{prefix, sizeof prefix}, {(void *)m->data, m->len}};
+    struct msghdr both = {.msg_iov = parts, .msg_iovlen = 2};
+    return sendmsg(fd, &both, MSG_NOSIGNAL) == (ssize_t)(sizeof prefix + m->len);
+}
+
+static bool receive_framed(int fd, message *m) {
+    uint8_t prefix[2];
+    if (recv(fd, prefix, sizeof prefix, MSG_WAITALL) != sizeof prefix)
+        return false;
+    m->len = (size_t)(prefix[0] << 8 | prefix[1]);
+    return m->len >= 12 && recv(fd, m->data, m->len, MSG_WAITALL) == (ssize_t)m->len;
+}
+
 void ask_on(int fd, const message *query, message *reply) {
-    uint8_t prefix[2] = {(uint8_t)(query->len >> 8), (uint8_t)query->len};
-    bool answered = send(fd, prefix, 2, MSG_MORE | MSG_NOSIGNAL) == 2 &&
-                    send(fd, query->data, query->len, MSG_NOSIGNAL) == (ssize_t)query->len &&
-                    recv(fd, prefix, 2, MSG_WAITALL) == 2;
-    reply->len = (size_t)(prefix[0] << 8 | prefix[1]);
-    if (!answered || reply->len < 12 ||
-        recv(fd, reply->data, reply->len, MSG_WAITALL) != (ssize_t)reply->len)
+    if (!send_framed(fd, query) || !receive_framed(fd, reply))
         fail("the server did not answer");
 }
 

@@ -63,6 +63,7 @@ typedef struct {
 } answer;
 
 int connect_to(const char *address, const char *port); /* by TCP */
+bool send_framed(int fd, const message *m);            /* after its two-octet length */
 void ask_on(int fd, const message *query, message *reply);
 void ask(const char *address, const char *port, const message *query, message *reply);
 void look_up(const char *address, const char *port, const name *owner, uint16_t rtype, answer *out);

@@ -4,8 +4,16 @@
 #include <errno.h>
 #include <time.h>
 
+static const char *program_name(void) {
+#ifdef __linux__
+    return program_invocation_short_name;
+#else
+    return getprogname();
+#endif
+}
+
 void fail(const char *why) {
-    fprintf(stderr, "%s: %s\n", program_invocation_short_name, why);
+    fprintf(stderr, "%s: %s\n", program_name(), why);
     exit(1);
 }
 

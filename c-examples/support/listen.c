@@ -1,10 +1,12 @@
 /* One thread that serves UDP and TCP on loopback. No client can make it wait. */
 #include "example.h"
 
+#include <arpa/inet.h>
 #include <errno.h>
 #include <netinet/in.h>
 #include <poll.h>
 #include <signal.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 /* One more pushes out the connection that has been quiet for longest. */
@@ -76,9 +78,7 @@ static bool serve_stream(int fd, connection *c, handler *handle) {
         return true;
     c->received = 0;
     handle(&c->request, true, &reply);
-    uint8_t prefix[2] = {(uint8_t)(reply.len >> 8), (uint8_t)reply.len};
-    return reply.len > 0 && send(fd, prefix, 2, MSG_MORE | MSG_NOSIGNAL) == 2 &&
-           send(fd, reply.data, reply.len, MSG_NOSIGNAL) == (ssize_t)reply.len;
+    return reply.len > 0 && send_framed(fd, &reply);
 }
 
 void serve(uint16_t port, handler *handle) {

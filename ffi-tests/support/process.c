@@ -1,10 +1,23 @@
 #include "process.h"
 
+#include <arpa/inet.h>
 #include <netinet/in.h>
 #include <signal.h>
-#include <sys/prctl.h>
+#include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+#ifdef __linux__
+#include <sys/prctl.h>
+static void end_with_parent(void) {
+    prctl(PR_SET_PDEATHSIG, SIGTERM);
+}
+#else
+#include <sys/procctl.h>
+static void end_with_parent(void) {
+    procctl(P_PID, 0, PROC_PDEATHSIG_CTL, &(int){SIGTERM});
+}
+#endif
 
 const char *free_port(void) {
     struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
@@ -20,7 +33,7 @@ pid_t start_process(const char *command, const char *ready) {
     write_file(log, blob_of(""));
     pid_t pid = fork();
     if (pid == 0) {
-        prctl(PR_SET_PDEATHSIG, SIGTERM);
+        end_with_parent();
         execl("/bin/sh", "sh", "-c", format("exec >'%s' 2>&1; %s", log, command), (char *)NULL);
         _exit(127);
     }
