@@ -60,8 +60,12 @@ static size_t check_file(const json *file) {
 
 static void recorded_verdicts_hold(void) {
     CHECK(check_file(json_vectors("rrsig.json")) == 587);
+}
+
+static void published_signatures_hold(void) {
     const json *outside = json_outside_vectors("rrsig-public.json");
-    CHECK(outside == NULL || check_file(outside) == 84);
+    if (outside != NULL)
+        CHECK(check_file(outside) == 84);
 }
 
 static void deterministic_signatures_are_those_of_bind(void) {
@@ -220,6 +224,7 @@ static void an_external_signer_is_used_and_checked(void) {
 
 int main(void) {
     RUN(recorded_verdicts_hold);
+    RUN(published_signatures_hold);
     RUN(deterministic_signatures_are_those_of_bind);
     RUN(batches_of_any_size_verify);
     RUN(each_failure_has_its_own_status);

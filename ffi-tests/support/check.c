@@ -26,6 +26,23 @@ void check_status(const char *file, int line, const char *call, keyrr_status got
     }
 }
 
+static const char *reason_to_skip;
+
+void skip_test(const char *why) {
+    reason_to_skip = why;
+}
+
+void run_test(const char *test_name, void (*test)(void)) {
+    check_context("%s", test_name);
+    reason_to_skip = NULL;
+    test();
+    if (reason_to_skip != NULL)
+        printf("skipped %s: %s\n", test_name, reason_to_skip);
+    else
+        printf("ok %s\n", test_name);
+    fflush(stdout);
+}
+
 static struct block {
     struct block *next;
     max_align_t data[];

@@ -20,8 +20,11 @@ void check_status(const char *file, int line, const char *call, keyrr_status got
 /* The last error's text has these words. */
 #define CHECK_MESSAGE(words) CHECK(strstr(keyrr_last_error(), (words)) != NULL)
 
-/* Runs one test function and prints its name. */
-#define RUN(test) (check_context("%s", #test), test(), printf("ok %s\n", #test))
+/* Runs one test function, and prints "ok" or "skipped" with its name. */
+#define RUN(test) run_test(#test, test)
+void run_test(const char *test_name, void (*test)(void));
+/* The running test lacks its data, and is about to return. */
+void skip_test(const char *why);
 
 /* Octets that live until the program ends. */
 typedef struct {

@@ -56,9 +56,9 @@ const json *json_vectors(const char *name) {
 
 const json *json_outside_vectors(const char *name) {
     const char *folder = getenv("KEYRR_OUTSIDE_VECTORS");
-    if (folder != NULL)
+    if (folder != NULL && folder[0] != '\0')
         return load(folder, name);
-    printf("skipping %s: KEYRR_OUTSIDE_VECTORS is not set\n", name);
+    skip_test("KEYRR_OUTSIDE_VECTORS is not set");
     return NULL;
 }
 

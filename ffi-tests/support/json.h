@@ -15,7 +15,8 @@ typedef struct json {
 
 /* Reads a file of tests/data. */
 const json *json_vectors(const char *name);
-/* Reads a file of $KEYRR_OUTSIDE_VECTORS. Without that variable, says so and returns NULL. */
+/* Reads a file of $KEYRR_OUTSIDE_VECTORS. Without that variable, it marks the test as skipped and
+ * returns NULL. */
 const json *json_outside_vectors(const char *name);
 
 const json *json_find(const json *object, const char *key); /* NULL if absent or null */
