@@ -1,10 +1,28 @@
 //! Generates the C header into `OUT_DIR`, says whether the compiler can build the AVX-512 kernels,
-//! and sets the shared library's link flags.
+//! and sets the link flags.
 
-use std::{env, path::PathBuf, process::Command};
+use std::{env, fs, path::PathBuf, process::Command};
 
 /// Rust 1.89 is the first with the AVX-512 intrinsics.
 const FIRST_MINOR_WITH_AVX512: u32 = 89;
+
+/// Functions of aws-lc that keyrr never runs, but that sit behind a branch in one that it does run,
+/// so that the linker cannot drop them. Each becomes another name for a small function of the same
+/// type and purpose. ffi-tests/abi/check.sh fails if their real callers are ever linked in.
+const ALIASES: [Alias; 4] = [
+    // The random generator sets its AES key through a function that can also set up GCM. These
+    // three share one section with 680 KB of AES-GCM.
+    Alias { unreached: "gcm_init_avx512", stand_in: "gcm_init_avx" },
+    Alias { unreached: "gcm_gmult_avx512", stand_in: "gcm_gmult_avx" },
+    Alias { unreached: "gcm_ghash_avx512", stand_in: "gcm_ghash_avx" },
+    // Only RSA_generate_key_fips asks for this check, which links every algorithm behind EVP_PKEY.
+    Alias { unreached: "RSA_check_fips", stand_in: "RSA_check_key" },
+];
+
+struct Alias {
+    unreached: &'static str,
+    stand_in: &'static str,
+}
 
 fn var(name: &str) -> String {
     env::var(name).unwrap_or_else(|_| panic!("cargo sets {name}"))
@@ -20,20 +38,76 @@ fn main() {
         println!("cargo::rustc-cfg=has_avx512_kernels");
     }
 
-    if var("CARGO_CFG_TARGET_FAMILY") == "unix" && var("CARGO_CFG_TARGET_VENDOR") != "apple" {
-        let major = var("CARGO_PKG_VERSION_MAJOR");
-        println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,libkeyrr.so.{major}");
-        // aws-lc has thread-exit destructors, whose code must stay mapped after dlclose.
-        println!("cargo::rustc-cdylib-link-arg=-Wl,-z,nodelete");
+    // The Makefile passes LDFLAGS here, one argument on each line.
+    println!("cargo::rerun-if-env-changed=KEYRR_LINK_ARGS");
+    for argument in env::var("KEYRR_LINK_ARGS").unwrap_or_default().lines() {
+        link_library_and_tool_with(argument);
     }
+
+    let is_elf =
+        var("CARGO_CFG_TARGET_FAMILY") == "unix" && var("CARGO_CFG_TARGET_VENDOR") != "apple";
+    if is_elf {
+        set_elf_link_flags();
+    }
+}
+
+fn link_library_and_tool_with(argument: &str) {
+    println!("cargo::rustc-link-arg-cdylib={argument}");
+    println!("cargo::rustc-link-arg-bins={argument}");
+}
+
+fn set_elf_link_flags() {
+    let major = var("CARGO_PKG_VERSION_MAJOR");
+    println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,libkeyrr.so.{major}");
+    // aws-lc has thread-exit destructors, whose code must stay mapped after dlclose.
+    println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
+
+    // Cargo hands a cdylib's link arguments on to the cdylibs that depend on this crate, and those
+    // may use more of aws-lc. So the aliases take a variable, which .cargo/config.toml sets.
+    println!("cargo::rerun-if-env-changed=KEYRR_TRIM_AWS_LC");
+    let may_trim = env::var("KEYRR_TRIM_AWS_LC").as_deref() == Ok("1");
+    let aliases = if may_trim { alias_flags() } else { Vec::new() };
+    for flag in &aliases {
+        link_library_and_tool_with(&format!("-Wl,{flag}"));
+    }
+    let for_the_archive = PathBuf::from(var("OUT_DIR")).join("aliases");
+    fs::write(for_the_archive, aliases.join("\n")).expect("OUT_DIR is writable");
+}
+
+/// The linker's flags for those of `ALIASES` that this build of aws-lc has.
+fn alias_flags() -> Vec<String> {
+    if aws_lc_metadata("LINK_KIND") != "static" {
+        return Vec::new();
+    }
+    let archive = fs::read(aws_lc_metadata("LIBCRYPTO_PATH")).expect("aws-lc's archive is there");
+    let archive = String::from_utf8_lossy(&archive);
+    let has = |symbol: &str| archive.contains(&format!("\0{symbol}\0"));
+
+    let prefix = aws_lc_symbol_prefix();
+    let mut flags = Vec::new();
+    for alias in ALIASES {
+        let unreached = format!("{prefix}{}", alias.unreached);
+        let stand_in = format!("{prefix}{}", alias.stand_in);
+        if has(&unreached) && has(&stand_in) {
+            flags.push(format!("--undefined={stand_in}"));
+            flags.push(format!("--defsym={unreached}={stand_in}"));
+        }
+    }
+    flags
 }
 
 /// aws-lc-sys puts its version before every symbol, and before the name of its library.
 fn aws_lc_symbol_prefix() -> String {
-    let is_its_name = |key: &str| key.starts_with("DEP_AWS_LC_") && key.ends_with("_LIBCRYPTO");
-    let key = env::vars_os().map(|(key, _)| key).find(|key| key.to_str().is_some_and(is_its_name));
-    let library = var(&key.expect("aws-lc-sys names its library").to_string_lossy());
+    let library = aws_lc_metadata("LIBCRYPTO");
     library.strip_suffix("crypto").expect("the library is PREFIXcrypto").into()
+}
+
+/// What the build script of aws-lc-sys reports, as DEP_AWS_LC_<its version>_<name>.
+fn aws_lc_metadata(name: &str) -> String {
+    let suffix = format!("_{name}");
+    let mut keys = env::vars_os().filter_map(|(key, _)| key.into_string().ok());
+    let key = keys.find(|key| key.starts_with("DEP_AWS_LC_") && key.ends_with(&suffix));
+    var(&key.unwrap_or_else(|| panic!("aws-lc-sys reports its {name}")))
 }
 
 /// The 85 of "rustc 1.85.0".

@@ -1,20 +1,29 @@
 # Tests.
 
 TESTS := $(basename $(notdir $(wildcard ffi-tests/*.c)))
-TEST_SUPPORT := $(COMMON) $(wildcard ffi-tests/support/*)
+LINKAGES := $(if $(STATIC_ONLY),,shared) static
+TEST_HEADERS := include/keyrr.h $(wildcard c-common/*.h ffi-tests/support/*.h)
+TEST_SUPPORT := $(TEST_HEADERS) $(patsubst %.c,build/objects/%.o,$(wildcard c-common/*.c ffi-tests/support/*.c))
 # A stand-in for the GSS-API library, which the tests find ahead of the system's.
 MOCK_GSS := build/tests/mock/libgssapi_krb5.so.2
-RUN_TEST := LD_LIBRARY_PATH=$(dir $(MOCK_GSS))
+# TEST_RUNNER is an emulator, for a cross build.
+RUN_TEST := LD_LIBRARY_PATH=$(dir $(MOCK_GSS)) $(TEST_RUNNER)
 
-.PHONY: test test-rust test-examples test-abi test-back-ends test-valgrind test-constant-time
-.PHONY: test-install interop soak timing fuzz
+.PHONY: test check test-c test-rust test-examples test-abi test-back-ends test-valgrind
+.PHONY: test-constant-time interop soak timing fuzz
 
-test: $(TESTS:%=test-%) test-examples test-abi test-rust
+test check: test-c test-examples test-abi test-notices test-rust
 
-# One C test against both libraries, as in `make test-tsig`.
-test-%: build/tests/%-shared build/tests/%-static $(MOCK_GSS)
-	$(RUN_TEST) build/tests/$*-shared
-	$(RUN_TEST) build/tests/$*-static >/dev/null
+test-c: $(TESTS:%=test-%)
+
+# One C test against each library, as in `make test-tsig`. Only the first run prints its names.
+test-%: $(addprefix build/tests/%-,$(LINKAGES)) $(MOCK_GSS)
+	$(RUN_TEST) $<
+	$(if $(word 2,$(LINKAGES)),$(RUN_TEST) build/tests/$*-$(word 2,$(LINKAGES)) >/dev/null)
+
+build/objects/%.o: %.c $(TEST_HEADERS) build/settings/CARGO_BUILD_TARGET
+	@mkdir -p $(@D)
+	$(C_COMPILER) -Iinclude $(CPPFLAGS) $(CFLAGS) -c $< -o $@
 
 build/tests/%-shared: ffi-tests/%.c $(TEST_SUPPORT) $(LIBRARIES)
 	$(COMPILE) $(SHARED) -ldl
@@ -32,18 +41,20 @@ $(MOCK_GSS): ffi-tests/special/mock-gss.c $(LIBRARIES)
 test-rust:
 	$(CARGO) test --locked
 
-test-examples: demo
+test-examples: demo build/tests/embedding
+	sh ffi-tests/special/doc-samples.sh
 	build/examples/hello
+	build/tests/embedding build/examples/embedding
 	build/examples/sign-rrset tests/data/release-1/*+013+*.key | grep RRSIG
-	build/examples/dlopen-host build/examples/dlopen-plugin.so
+	$(if $(STATIC_ONLY),,build/examples/dlopen-host build/examples/dlopen-plugin.so)
 
-test-abi: $(LIBRARIES)
-	$(EXPORTS) | CC="$(CC)" RUSTC="$(RUSTC)" sh ffi-tests/abi/check.sh
+test-abi: $(LIBRARIES) build/bin/keyrr
+	$(EXPORTS) | CC="$(CC)" RUSTC="$(RUSTC)" STATIC_ONLY="$(STATIC_ONLY)" sh ffi-tests/abi/check.sh
 
 # The shared library with one of Cargo.toml's features, for LD_LIBRARY_PATH.
 build/variants/%/$(SONAME): build/cargo.stamp
-	flock build sh -c 'MAKEFLAGS= $(CARGO) build --lib --profile variant --locked --features $* && \
-	    install -D $(RELEASE)/../variant/libkeyrr.so $@'
+	flock build sh -c $(call quote,$(CARGO_BUILD) --lib --profile variant --features $* && \
+	    install -D $(RELEASE)/../variant/libkeyrr.so $@)
 
 # The vectors on the kernels that this processor would not otherwise pick.
 test-back-ends: $(patsubst %,build/tests/%-shared,ecc rrsig dh) \
@@ -61,9 +72,6 @@ test-valgrind: $(TESTS:%=build/tests/%-shared) $(MOCK_GSS)
 	    valgrind -q --error-exitcode=99 --leak-check=full \
 	    --errors-for-leak-kinds=definite --show-leak-kinds=definite \
 	    build/tests/$$test-shared >/dev/null || exit; done
-
-test-install: dist deb
-	MAKE="$(MAKE)" sh packaging/check.sh $(VERSION)
 
 # Fails with the name of a package, unless a header of it is there.
 need = echo '\#include <$(1)>' | $(CC) -DHAVE_STDATOMIC_H=1 -E -x c - >/dev/null || { echo "install $(2)" >&2; exit 1; }
