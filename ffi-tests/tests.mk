@@ -67,11 +67,12 @@ test-constant-time: build/tests/constant-time build/variants/portable/$(SONAME)
 	$(CONSTANT_TIME) native
 	LD_LIBRARY_PATH=build/variants/portable $(CONSTANT_TIME) portable
 
-test-valgrind: $(TESTS:%=build/tests/%-shared) $(MOCK_GSS)
-	for test in $(TESTS); do echo "valgrind $$test"; KEYRR_TEST_FIELD_BITS=640 $(RUN_TEST) \
-	    valgrind -q --error-exitcode=99 --leak-check=full \
-	    --errors-for-leak-kinds=definite --show-leak-kinds=definite \
-	    build/tests/$$test-shared >/dev/null || exit; done
+test-valgrind: $(TESTS:%=valgrind-%)
+
+# One C test under Valgrind, as in `make valgrind-tsig`. The largest fields would take too long.
+valgrind-%: build/tests/%-shared $(MOCK_GSS)
+	KEYRR_TEST_FIELD_BITS=640 $(RUN_TEST) valgrind -q --error-exitcode=99 --leak-check=full \
+	    --errors-for-leak-kinds=definite --show-leak-kinds=definite $< >/dev/null
 
 # Fails with the name of a package, unless a header of it is there.
 need = echo '\#include <$(1)>' | $(CC) -DHAVE_STDATOMIC_H=1 -E -x c - >/dev/null || { echo "install $(2)" >&2; exit 1; }
