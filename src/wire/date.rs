@@ -1,37 +1,70 @@
 //! Unix time as YYYYMMDDHHMMSS in UTC.
 
 use crate::error::{Result, error};
+use std::ops::Range;
 
 /// The last second of the year 9999.
 pub(crate) const MAX: u64 = 253_402_300_799;
 const DAY: u64 = 86_400;
+const HOUR: u64 = 3600;
+const MINUTE: u64 = 60;
 
-/// The days from 1970 to the first of a month. Years that start in March have their leap day
-/// last, and their months repeat in groups of five with 153 days.
+const FIRST_YEAR: u64 = 1970;
+/// The days from 1 March of the year 0 to 1 January 1970.
+const DAYS_BEFORE_1970: u64 = 719_468;
+
+/// The days from 1970 to the first of a month, for a year from 1970 on and a month from 1 on.
 fn days_before(year: u64, month: u64) -> u64 {
-    let (year, month) = if month > 2 { (year, month - 3) } else { (year - 1, month + 9) };
-    365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 - 719_468
+    // A year that starts in March has its leap day last, and its months repeat in groups of five
+    // with 153 days.
+    let (year, months_since_march) =
+        if month > 2 { (year, month - 3) } else { (year - 1, month + 9) };
+    let leap_days = year / 4 - year / 100 + year / 400;
+    let days_since_march = (153 * months_since_march + 2) / 5;
+    365 * year + leap_days + days_since_march - DAYS_BEFORE_1970
 }
 
 pub(crate) fn to_text(time: u64) -> String {
-    let (days, seconds) = (time / DAY, time % DAY);
-    let year = (1970..=1970 + days / 365).rfind(|&y| days_before(y, 1) <= days).unwrap_or(1970);
-    let month = (1..=12).rfind(|&month| days_before(year, month) <= days).unwrap_or(1);
+    let days = time / DAY;
+    // Leap days make this guess too late, by a few years at most.
+    let mut year = FIRST_YEAR + days / 365;
+    while days_before(year, 1) > days {
+        year -= 1;
+    }
+    let mut month = 12;
+    while days_before(year, month) > days {
+        month -= 1;
+    }
     let day = days - days_before(year, month) + 1;
-    let (hour, minute, second) = (seconds / 3600, seconds / 60 % 60, seconds % 60);
+    let hour = time % DAY / HOUR;
+    let minute = time % HOUR / MINUTE;
+    let second = time % MINUTE;
     format!("{year:04}{month:02}{day:02}{hour:02}{minute:02}{second:02}")
 }
 
 /// Reads a time from 1970 on, written as YYYYMMDDHHMMSS in UTC, as Unix seconds.
 pub fn time_from_text(text: &str) -> Result<u64> {
-    let time = text.parse::<u64>().ok().filter(|_| text.len() == 14).and_then(|digits| {
-        let pair = |place: u32| digits / 100u64.pow(place) % 100;
-        let (year, month) = (digits / 100u64.pow(5), pair(4));
-        let days = (year >= 1970 && month > 0).then(|| days_before(year, month))?;
-        let time = (days + pair(3).checked_sub(1)?) * DAY + pair(2) * 3600 + pair(1) * 60 + pair(0);
-        (to_text(time) == text).then_some(time)
-    });
-    time.ok_or_else(|| error!(Malformed, "the time is not a date of the form YYYYMMDDHHMMSS"))
+    match add_up(text) {
+        // A date such as 30 February comes back as another text.
+        Some(time) if to_text(time) == text => Ok(time),
+        _ => Err(error!(Malformed, "the time is not a date of the form YYYYMMDDHHMMSS")),
+    }
+}
+
+/// The seconds that the fields of a date add up to, even if one of them is too large.
+fn add_up(text: &str) -> Option<u64> {
+    let field = |digits: Range<usize>| text.get(digits)?.parse::<u64>().ok();
+    let year = field(0..4)?;
+    let month = field(4..6)?;
+    let day = field(6..8)?;
+    let hour = field(8..10)?;
+    let minute = field(10..12)?;
+    let second = field(12..14)?;
+    if text.len() != 14 || year < FIRST_YEAR || month == 0 || day == 0 {
+        return None;
+    }
+    let days = days_before(year, month) + day - 1;
+    Some(days * DAY + hour * HOUR + minute * MINUTE + second)
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! Domain names, in uncompressed wire format and as text.
 
 use super::{Reader, message::HEADER_LEN};
+use crate::arith::random;
 use crate::error::{Error, Result, ensure, error};
 use std::fmt::{self, Write};
 use std::hash::{Hash, Hasher};
@@ -42,7 +43,8 @@ impl Name {
 
     /// One label of 32 random hexadecimal digits.
     pub(crate) fn random() -> Result<Self> {
-        format!("{:032x}", u128::from_be_bytes(crate::arith::random::public()?)).parse()
+        let number = u128::from_be_bytes(random::public()?);
+        format!("{number:032x}").parse()
     }
 
     pub(crate) fn is_root(&self) -> bool {
@@ -55,13 +57,18 @@ impl Name {
 
     /// This name's labels and then those of `suffix`.
     pub(crate) fn join(&self, suffix: &Self) -> Result<Self> {
-        Self::from_wire(&[&self.0[..self.0.len() - 1], &suffix.0].concat())
+        let without_root = &self.0[..self.0.len() - 1];
+        Self::from_wire(&[without_root, &suffix.0].concat())
     }
 
     /// The last `count` labels and the root, in wire format.
     pub(crate) fn suffix(&self, count: usize) -> &[u8] {
-        let dropped = self.labels().take(self.labels().count().saturating_sub(count));
-        &self.0[dropped.map(|label| 1 + label.len()).sum()..]
+        let labels_to_drop = self.labels().count().saturating_sub(count);
+        let mut start = 0;
+        for label in self.labels().take(labels_to_drop) {
+            start += 1 + label.len();
+        }
+        &self.0[start..]
     }
 
     /// Whether this is `zone` or a name below it.
@@ -74,18 +81,22 @@ impl Name {
         let mut rest = self.as_wire();
         std::iter::from_fn(move || {
             let (&len, tail) = rest.split_first()?;
-            let label;
-            (label, rest) = tail.split_at(len.into());
-            (len > 0).then_some(label)
+            let (label, after_label) = tail.split_at(len.into());
+            rest = after_label;
+            if label.is_empty() { None } else { Some(label) }
         })
     }
 
     /// Reads the text form of RFC 1035, section 5.1. The last dot is optional.
     pub(crate) fn from_text(text: &[u8]) -> Result<Self> {
         ensure!(!text.is_empty(), Malformed, "the name is empty");
+        if text == b"." {
+            return Ok(Self::root());
+        }
         let mut wire = vec![0];
+        // Where the length of the current label is.
         let mut start = 0;
-        let mut rest = if text == b"." { &[] } else { text };
+        let mut rest = text;
         while let Some((&octet, tail)) = rest.split_first() {
             rest = tail;
             if octet == b'.' {
@@ -100,6 +111,7 @@ impl Name {
             ensure!(fits, Malformed, "the name has a label above {MAX_LABEL} octets");
             ensure!(wire.len() < Self::MAX_LEN, Malformed, "the name is above 255 octets");
         }
+        // After a last dot, the empty label that it began is the root.
         if wire[start] > 0 {
             wire.push(0);
         }
@@ -109,56 +121,69 @@ impl Name {
 
 /// Reads what follows a backslash: three decimal digits, or one other octet.
 fn unescape(text: &mut &[u8]) -> Result<u8> {
-    let (value, len) = match **text {
-        [a @ b'0'..=b'9', b @ b'0'..=b'9', c @ b'0'..=b'9', ..] => {
-            let value = [a, b, c].iter().fold(0, |n, d| n * 10 + u32::from(d - b'0'));
-            (u8::try_from(value).ok(), 3)
+    let bad = || error!(Malformed, "the name has a bad escape: write \\000 to \\255");
+    match **text {
+        [b'0'..=b'9', ..] => {
+            let (digits, rest) = text.split_at_checked(3).ok_or_else(bad)?;
+            *text = rest;
+            super::text::as_str(digits).parse().map_err(|_| bad())
         }
-        [] | [b'0'..=b'9', ..] => (None, 0),
-        [octet, ..] => (Some(octet), 1),
-    };
-    *text = &text[len..];
-    value.ok_or_else(|| error!(Malformed, "the name has a bad escape: write \\000 to \\255"))
+        [octet, ref rest @ ..] => {
+            *text = rest;
+            Ok(octet)
+        }
+        [] => Err(bad()),
+    }
+}
+
+/// The labels of a name that stand together in a message.
+struct Run<'a> {
+    /// In wire format. They end in the root unless there is a pointer.
+    labels: &'a [u8],
+    /// The position in the message where the name goes on.
+    pointer: Option<usize>,
 }
 
 impl<'a> Reader<'a> {
-    /// Passes a name's labels. Returns them, and where the pointer that ends them leads.
-    fn labels(&mut self, field: &str) -> Result<(&'a [u8], Option<usize>)> {
-        let (all, start) = (self.rest(), self.position());
+    /// Passes labels, through the root or a pointer. A pointer must lead to an earlier position.
+    fn run_of_labels(&mut self, field: &str) -> Result<Run<'a>> {
+        let octets = self.rest();
+        let start = self.position();
         loop {
-            let (len, octet) = (self.position() - start, self.u8(field)?);
+            let len = self.position() - start;
+            let octet = self.u8(field)?;
             ensure!(len < Name::MAX_LEN, Malformed, "{field} is above 255 octets");
             match octet {
-                0 => return Ok((&all[..=len], None)),
+                0 => return Ok(Run { labels: &octets[..=len], pointer: None }),
                 POINTER.. => {
                     let target = u16::from_be_bytes([octet - POINTER, self.u8(field)?]).into();
-                    let earlier = (HEADER_LEN..start).contains(&target);
-                    ensure!(earlier, Malformed, "{field} has a bad compression pointer");
-                    return Ok((&all[..len], Some(target)));
+                    let is_earlier = (HEADER_LEN..start).contains(&target);
+                    ensure!(is_earlier, Malformed, "{field} has a bad compression pointer");
+                    return Ok(Run { labels: &octets[..len], pointer: Some(target) });
                 }
-                _ => {
-                    let fits = usize::from(octet) <= MAX_LABEL;
+                label_len => {
+                    let fits = usize::from(label_len) <= MAX_LABEL;
                     ensure!(fits, Malformed, "{field} has a label above {MAX_LABEL} octets");
-                    self.bytes(octet.into(), field)?
+                    self.bytes(label_len.into(), field)?;
                 }
-            };
+            }
         }
     }
 
     /// Passes a name in a message, without following its pointer.
     pub(super) fn skip_name(&mut self, field: &str) -> Result<()> {
-        self.labels(field).map(drop)
+        self.run_of_labels(field)?;
+        Ok(())
     }
 
     /// A name in a message, which may be compressed.
     pub(crate) fn expand_name(&mut self, field: &str) -> Result<Name> {
-        let (labels, mut next) = self.labels(field)?;
-        let mut wire = labels.to_vec();
+        let mut run = self.run_of_labels(field)?;
+        let mut wire = run.labels.to_vec();
         for _ in 0..=MAX_POINTERS {
-            let Some(target) = next else { return Ok(Name(wire.into())) };
-            let labels;
-            (labels, next) = self.back_to(target).labels(field)?;
-            wire.extend(labels);
+            let Some(target) = run.pointer else { return Ok(Name(wire.into())) };
+            run = self.back_to(target).run_of_labels(field)?;
+            wire.extend(run.labels);
             ensure!(wire.len() <= Name::MAX_LEN, Malformed, "{field} is above 255 octets");
         }
         Err(error!(Malformed, "{field} has more than {MAX_POINTERS} compression pointers"))
@@ -166,9 +191,9 @@ impl<'a> Reader<'a> {
 
     /// An uncompressed name.
     pub(crate) fn name(&mut self, field: &str) -> Result<&'a [u8]> {
-        let (labels, pointer) = self.labels(field)?;
-        ensure!(pointer.is_none(), Malformed, "{field} is compressed");
-        Ok(labels)
+        let run = self.run_of_labels(field)?;
+        ensure!(run.pointer.is_none(), Malformed, "{field} is compressed");
+        Ok(run.labels)
     }
 }
 

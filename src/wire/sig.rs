@@ -3,7 +3,7 @@
 use super::{Name, Reader, serial};
 use crate::error::{Result, ensure};
 
-/// All of it but the signature.
+/// The fields that come before the signature (RFC 4034, section 3.1).
 #[derive(Clone)]
 pub(crate) struct SigHeader {
     pub(crate) covered: u16,
@@ -20,7 +20,7 @@ impl SigHeader {
     /// The size of the fields before the signer's name.
     pub(crate) const FIXED_LEN: usize = 18;
 
-    /// Leaves `reader` at the signature.
+    /// Leaves `reader` at the signature. `signer` reads the name, which only a SIG may compress.
     pub(crate) fn read<'a>(
         reader: &mut Reader<'a>,
         signer: impl FnOnce(&mut Reader<'a>) -> Result<Name>,
@@ -40,9 +40,9 @@ impl SigHeader {
     pub(crate) fn write(&self, out: &mut Vec<u8>) {
         out.extend(self.covered.to_be_bytes());
         out.extend([self.algorithm, self.labels]);
-        out.extend(
-            [self.ttl, self.expiration, self.inception].map(u32::to_be_bytes).as_flattened(),
-        );
+        out.extend(self.ttl.to_be_bytes());
+        out.extend(self.expiration.to_be_bytes());
+        out.extend(self.inception.to_be_bytes());
         out.extend(self.tag.to_be_bytes());
         out.extend(self.signer.as_wire());
     }
@@ -54,10 +54,14 @@ impl SigHeader {
 
     /// Both ends of the validity period belong to it.
     pub(crate) fn check_time(&self, now: u64) -> Result<()> {
-        let (early, left) =
-            (serial::offset(self.inception, now), serial::offset(self.expiration, now));
-        ensure!(early <= 0, NotYetValid, "the signature becomes valid in {early} seconds");
-        ensure!(left >= 0, Expired, "the signature expired {} seconds ago", -left);
+        let until_start = serial::offset(self.inception, now);
+        let since_end = -serial::offset(self.expiration, now);
+        ensure!(
+            until_start <= 0,
+            NotYetValid,
+            "the signature becomes valid in {until_start} seconds"
+        );
+        ensure!(since_end <= 0, Expired, "the signature expired {since_end} seconds ago");
         Ok(())
     }
 }
