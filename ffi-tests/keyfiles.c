@@ -98,6 +98,8 @@ static void files_load_as_people_save_them(void) {
     for (size_t i = 0; i < COUNT(records); i++)
         CHECK(keyrr_key_tag(from_text(records[i], untidy)) == 40555);
     CHECK(key_get(from_text(records[1], ""), KEYRR_KEY_TTL) == 5400);
+    check_whole(
+        from_text(RECORD, HEAD "PrivateKey: Z3SrUai7i32HvLngZPp1ry\n  fqmVbNYbOnLcF1bl5vuNI="));
 
     char wide[2 * sizeof RECORD] = "\xff\xfe";
     for (size_t i = 0; RECORD[i] != '\0'; i++)
@@ -182,6 +184,83 @@ static void saving_is_private_and_never_over_another_key(void) {
     CHECK(rmdir(directory) == 0); /* no temporary file is left */
 }
 
+#define EVERYDAY "tests/data/everyday-files/"
+
+static const char *contents(const char *path) {
+    return (const char *)blob_from_file(path).data;
+}
+
+static void pem_may_be_sec_1_or_pkcs_1(void) {
+    check_whole(MAKE(key, keyrr_key_from_files, NULL, EVERYDAY "traditional-pem-a.pem"));
+    /* Its exponent has 64 bits, and check_whole gives the key its d alone. */
+    check_whole(MAKE(key, keyrr_key_from_files, NULL, "tests/data/keyfiles/openssl/long-exponent"));
+}
+
+static void a_suffix_may_be_in_upper_case_or_anything(void) {
+    const char *directory = scratch_directory();
+    write_file(format("%s/A.KEY", directory), blob_of(RECORD "\nexample.com. DS 40555 15 2 00"));
+    write_file(format("%s/A.PRIVATE", directory), blob_of(HEAD "PrivateKey: " SEED));
+    check_whole(MAKE(key, keyrr_key_from_files, NULL, format("%s/A.KEY", directory)));
+    check_whole(MAKE(key, keyrr_key_from_files, NULL, format("%s/A", directory)));
+    keyrr_key *key = MAKE(key, keyrr_key_from_files, NULL, EVERYDAY "other-suffix-a.txt");
+    CHECK(keyrr_key_tag(key) == 21162);
+}
+
+static void a_key_is_written_back_with_every_line(void) {
+    const char *public_text = "; This is a key-signing key\n; Delete: 20300101000000 (Tue)\n"
+                              "example.com. IN DNSKEY 257 3 15 " PUBLIC " ;{id = 40555}\n"
+                              "example.com. IN DS 40555 15 2 00\n";
+    const char *private_text = HEAD "# ours\nPrivateKey: " SEED "\nDelete: 20300101000000\n"
+                                    "DSPublish: 20290101000000\nColour: blue; or green\n";
+    keyrr_key *key = from_text(public_text, private_text);
+    CHECK(strcmp(text_of(key, KEYRR_KEY_TEXT_PUBLIC), public_text) == 0);
+    CHECK(strcmp(text_of(key, KEYRR_KEY_TEXT_PRIVATE), private_text) == 0);
+
+    keyrr_key *changed = MAKE(key, keyrr_key_with_setting, key, KEYRR_KEY_DELETE, NOW);
+    for (uint32_t form = KEYRR_KEY_TEXT_PUBLIC; form <= KEYRR_KEY_TEXT_PRIVATE; form++) {
+        CHECK(strstr(text_of(changed, form), "Delete: 20270115080000\n") != NULL);
+        CHECK(strstr(text_of(changed, form), "20300101") == NULL);
+    }
+    CHECK(strstr(text_of(changed, KEYRR_KEY_TEXT_PRIVATE), "Colour: blue; or green\n") != NULL);
+    CHECK(strstr(text_of(changed, KEYRR_KEY_TEXT_PRIVATE), "format: v1.3\n") != NULL);
+}
+
+static void a_key_in_an_hsm_is_public_and_keeps_its_label(void) {
+    const char *directory = scratch_directory();
+    keyrr_key *key = MAKE(key, keyrr_key_from_files, NULL, EVERYDAY "no-secret-private-a.key");
+    CHECK(!key_get(key, KEYRR_KEY_HAS_SECRET) && key_get(key, KEYRR_KEY_ACTIVATE) != KEYRR_UNSET);
+    const char *saved = format("%s/%s.private", directory, text_of(key, KEYRR_KEY_TEXT_FILE_NAME));
+    CHECK_OK(keyrr_key_to_files(key, directory));
+    CHECK(strcmp(contents(saved), contents(EVERYDAY "no-secret-private-a.private")) == 0);
+    keyrr_key *retired = MAKE(key, keyrr_key_with_setting, key, KEYRR_KEY_INACTIVE, NOW);
+    CHECK_OK(keyrr_key_to_files(retired, directory));
+    CHECK(strstr(contents(saved), "Label: ") && strstr(contents(saved), "Inactive: "));
+
+    /* A file that only points to the secret never replaces one that holds it. */
+    keyrr_key *external = from_text(RECORD, HEAD "External:\n");
+    CHECK_OK(keyrr_key_to_files(from_text(RECORD, HEAD "PrivateKey: " SEED), directory));
+    CHECK_STATUS(keyrr_key_to_files(external, directory), KEYRR_ERR_EXISTS);
+}
+
+static void a_damaged_rsa_value_is_named_with_its_line(void) {
+    static const char *const names[] = {"Modulus",   "PublicExponent", "PrivateExponent",
+                                        "Prime1",    "Prime2",         "Exponent1",
+                                        "Exponent2", "Coefficient"};
+    const char *public_text = contents("tests/data/release-1/Krelease.test.+008+55021.key");
+    const char *sound = contents("tests/data/release-1/Krelease.test.+008+55021.private");
+    for (size_t i = 0; i < COUNT(names); i++) {
+        check_context("%s", names[i]);
+        char *damaged = strcpy(test_alloc(strlen(sound) + 1), sound);
+        char *digit = strstr(damaged, format("\n%s: ", names[i])) + strlen(names[i]) + 5;
+        *digit = *digit == 'B' ? 'C' : 'B';
+        REFUSE(KEYRR_ERR_KEY_MISMATCH, key, keyrr_key_from_text, NULL, public_text,
+               strlen(public_text), damaged, strlen(damaged));
+        CHECK_MESSAGE(format("line %zu: %s: ", 3 + i, names[i]));
+    }
+    REFUSE(KEYRR_ERR_KEY_MISMATCH, key, keyrr_key_from_files, NULL, EVERYDAY "rsa-field-unnamed-a");
+    CHECK_MESSAGE("line 6: Prime1: ");
+}
+
 int main(void) {
     RUN(files_of_other_tools_load);
     RUN(files_of_dh_keys_and_of_release_1_load);
@@ -190,4 +269,9 @@ int main(void) {
     RUN(a_broken_file_names_its_line_and_field);
     RUN(what_is_no_key_file_is_refused_at_once);
     RUN(saving_is_private_and_never_over_another_key);
+    RUN(pem_may_be_sec_1_or_pkcs_1);
+    RUN(a_suffix_may_be_in_upper_case_or_anything);
+    RUN(a_key_is_written_back_with_every_line);
+    RUN(a_key_in_an_hsm_is_public_and_keeps_its_label);
+    RUN(a_damaged_rsa_value_is_named_with_its_line);
 }

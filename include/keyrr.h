@@ -346,6 +346,9 @@ typedef struct keyrr_key keyrr_key;
 // Public keys that a validator meets again and again. No call on it ever waits for another thread.
 typedef struct keyrr_key_cache keyrr_key_cache;
 
+// The key records of a text, and a place among them.
+typedef struct keyrr_key_reader keyrr_key_reader;
+
 // Configured TSIG keys, trusted SIG(0) keys and negotiated keys. It does its own locking, so calls
 // that change it take it as const, and threads may make them at any time.
 typedef struct keyrr_keyring keyrr_keyring;
@@ -686,9 +689,30 @@ keyrr_status keyrr_key_to_text(const keyrr_key *key,
                                size_t cap,
                                size_t *len);
 
-// Writes the .key file and, if the key holds its secret, the .private file with mode 0600. Each
-// appears atomically. Files of this same key are replaced; another key's are KEYRR_ERR_EXISTS.
+// Writes the .key file and, if the key holds its secret or came with a .private file, that file
+// with mode 0600. Each appears atomically, and keeps the comments and unknown lines that it was
+// read with. Files of this same key are replaced; another key's are KEYRR_ERR_EXISTS.
 keyrr_status keyrr_key_to_files(const keyrr_key *key, const char *directory);
+
+// Finds the KEY, DNSKEY and CDNSKEY records in a text of up to 256 MiB: a zone, the output of dig,
+// or the trust anchors of BIND or Unbound. Other records are skipped, and so is $INCLUDE. `origin`
+// completes a zone's relative names; if it is NULL and 0 they are taken to be absolute. A text with
+// no key record is KEYRR_ERR_MALFORMED, and one with more than 100000 KEYRR_ERR_LIMIT.
+keyrr_status keyrr_key_reader_new(const uint8_t *origin,
+                                  size_t origin_len,
+                                  const char *text,
+                                  size_t text_len,
+                                  keyrr_key_reader **out);
+
+// Checks and returns the next key. After the last one the status is KEYRR_ERR_NOT_FOUND. A key that
+// is refused is passed, so the next call goes on after it. An RSA key of a size that keyrr does not
+// verify with loads as one of an unknown algorithm does: for its tag and DS.
+keyrr_status keyrr_key_reader_next(keyrr_key_reader *reader,
+                                   const keyrr_policy *policy,
+                                   keyrr_key **out);
+
+// Frees a reader. The keys that it returned stay valid.
+void keyrr_key_reader_free(keyrr_key_reader *reader);
 
 // Makes a cache that holds at most `max_octets`, which is 65536 or more. A quarter of that is for
 // newcomers, and the rest for busy keys, of which an elliptic-curve one takes about 32 KB.
@@ -823,7 +847,8 @@ keyrr_status keyrr_credential_from_secret(const uint8_t *name,
                                           size_t secret_len,
                                           keyrr_credential **out);
 
-// The TSIG key of a file's first key clause, such as tsig-keygen writes.
+// The first TSIG key of a file: a key clause such as tsig-keygen writes, the configuration of
+// dhcpd, Knot, NSD or Kea, `algorithm:name:secret`, or either of an old pair of K*+157 files.
 keyrr_status keyrr_credential_from_clause_file(const char *path, keyrr_credential **out);
 
 // SIG(0) between two ends: `ours` signs what is sent, and `theirs` checks what arrives. One may be

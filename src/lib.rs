@@ -29,6 +29,7 @@ pub use auth::*;
 pub use curve::*;
 pub use dnssec::*;
 pub use error::{Error, ErrorKind, Result};
+pub use key::files::KeyRecord;
 pub use key::*;
 pub use tkey::{TkeyClient, TkeyMode, TkeyRecord, TkeyRequest, TkeyServer, Transport};
 pub use wire::{Name, date::time_from_text};

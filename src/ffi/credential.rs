@@ -35,7 +35,8 @@ pub unsafe extern "C" fn keyrr_credential_from_secret(
     })
 }
 
-/// The TSIG key of a file's first key clause, such as tsig-keygen writes.
+/// The first TSIG key of a file: a key clause such as tsig-keygen writes, the configuration of
+/// dhcpd, Knot, NSD or Kea, `algorithm:name:secret`, or either of an old pair of K*+157 files.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn keyrr_credential_from_clause_file(
     path: *const c_char,

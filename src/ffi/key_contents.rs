@@ -1,5 +1,7 @@
 //! What a key says, and the forms in which it is written.
 
+mod reader;
+
 use super::boundary::{self, OutBuffer, OutHandle, borrow, slot, unknown};
 use super::curve::keyrr_curve;
 use super::key::keyrr_key;
@@ -107,7 +109,7 @@ pub unsafe extern "C" fn keyrr_key_with_setting(
     guard(|| {
         // SAFETY: the header's rules.
         let (out, key) = unsafe { (OutHandle::cleared(out)?, &borrow(key, "key")?.0) };
-        let value = Some(value).filter(|&value| value != KEYRR_UNSET);
+        let value = if value == KEYRR_UNSET { None } else { Some(value) };
         out.give(keyrr_key(key.with_setting(setting(property)?, value)?))
     })
 }
@@ -224,8 +226,9 @@ pub unsafe extern "C" fn keyrr_key_to_text(
     })
 }
 
-/// Writes the .key file and, if the key holds its secret, the .private file with mode 0600. Each
-/// appears atomically. Files of this same key are replaced; another key's are KEYRR_ERR_EXISTS.
+/// Writes the .key file and, if the key holds its secret or came with a .private file, that file
+/// with mode 0600. Each appears atomically, and keeps the comments and unknown lines that it was
+/// read with. Files of this same key are replaced; another key's are KEYRR_ERR_EXISTS.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn keyrr_key_to_files(
     key: *const keyrr_key,

@@ -1,8 +1,6 @@
 //! A key explained to a person.
 
-use super::metadata::EVENTS;
-use super::{Key, algorithm};
-use crate::wire::date;
+use super::{Key, algorithm, rsa};
 
 const FLAGS: [(u16, &str); 4] =
     [(0x0100, "zone key"), (0x0200, "host key"), (0x0080, "revoked"), (0x0001, "key-signing key")];
@@ -10,26 +8,62 @@ const FLAGS: [(u16, &str); 4] =
 impl Key {
     /// Lines of the form `Label: value`, without the private key. Their wording may change.
     pub fn describe(&self) -> String {
-        let (flags, number) = (self.flags(), self.algorithm());
-        let set = FLAGS.iter().filter(|(bit, _)| flags & bit != 0);
-        let meanings: String = set.map(|(_, meaning)| format!(", {meaning}")).collect();
-        let mut lines = vec![
+        let number = self.algorithm();
+        let mut facts = vec![
             ("Owner", self.owner().to_string()),
             ("Algorithm", format!("{number} ({})", algorithm::name(number))),
-            ("Flags", format!("{flags}{meanings}")),
+            ("Flags", self.describe_flags()),
             ("Key tag", self.tag().to_string()),
-            ("Private key", if self.has_secret() { "present" } else { "absent" }.into()),
+            ("Private key", self.describe_private_half().into()),
         ];
-        match self.curve() {
-            Some(curve) => lines.extend(curve.facts()),
-            None if self.bits() == 0 => {}
-            None => lines.extend([
+        facts.extend(self.describe_size());
+        facts.extend(self.0.metadata.events());
+
+        let mut text = String::new();
+        for (label, value) in facts {
+            text += &format!("{:13}{value}\n", format!("{label}:"));
+        }
+        text
+    }
+
+    fn describe_flags(&self) -> String {
+        let mut text = self.flags().to_string();
+        for (bit, meaning) in FLAGS {
+            if self.flags() & bit != 0 {
+                text += ", ";
+                text += meaning;
+            }
+        }
+        text
+    }
+
+    fn describe_private_half(&self) -> &'static str {
+        if self.has_secret() {
+            "present"
+        } else if self.0.metadata.private_lines.is_empty() {
+            "absent"
+        } else if self.is_opaque() {
+            "not read, since keyrr cannot use this key"
+        } else {
+            "absent: the .private file says that it is kept elsewhere"
+        }
+    }
+
+    fn describe_size(&self) -> Vec<(&'static str, String)> {
+        if let Some(curve) = self.curve() {
+            return curve.facts();
+        }
+        if !self.is_opaque() {
+            return vec![
                 ("Size", format!("{} bits", self.bits())),
                 ("Strength", format!("about {} bits", self.security_bits())),
-            ]),
+            ];
         }
-        let events = EVENTS.iter().filter_map(|&(event, name)| Some((name, self.setting(event)?)));
-        lines.extend(events.map(|(name, time)| (name, date::to_text(time))));
-        lines.iter().map(|(label, value)| format!("{:13}{value}\n", format!("{label}:"))).collect()
+        match rsa::PublicNumbers::from_field(self.field()) {
+            Ok(numbers) if algorithm::is_rsa(self.algorithm()) => {
+                vec![("Size", format!("{} bits; keyrr verifies nothing with it", numbers.bits()))]
+            }
+            _ => Vec::new(),
+        }
     }
 }

@@ -1,8 +1,9 @@
 //! What key files say about a key besides its owner and RDATA.
 
 use crate::error::{Result, ensure};
-use crate::wire::{date, rtype};
+use crate::wire::{date, rtype, text};
 use std::collections::BTreeMap;
+use zeroize::Zeroizing;
 
 /// A number that is kept in a key's files. The events are times in Unix seconds, with the
 /// meanings that BIND gives them.
@@ -29,9 +30,13 @@ pub enum Setting {
     SyncPublish,
     /// When they leave.
     SyncDelete,
+    /// The tag of the key that this one replaces.
+    Predecessor,
+    /// The tag of the key that replaces this one.
+    Successor,
 }
 
-/// The settings that are times, with their names in a private key file.
+/// The settings that are times, with their names in a key's files.
 pub(super) const EVENTS: [(Setting, &str); 8] = [
     (Setting::Created, "Created"),
     (Setting::Publish, "Publish"),
@@ -43,29 +48,74 @@ pub(super) const EVENTS: [(Setting, &str); 8] = [
     (Setting::SyncDelete, "SyncDelete"),
 ];
 
-/// Numeric lines of a private key file that keyrr keeps without reading.
-pub(super) const CARRIED: [&str; 6] =
-    ["Predecessor", "Successor", "MaxTTL", "RollPeriod", "DSPublish", "DSRemoved"];
+/// The settings that are tags of other keys, with their names in a `.private` file.
+pub(super) const LINKS: [(Setting, &str); 2] =
+    [(Setting::Predecessor, "Predecessor"), (Setting::Successor, "Successor")];
 
+/// The settings, and the lines of the files that they came from. A key is written back with those
+/// lines, so that nothing is lost which keyrr does not understand.
 #[derive(Clone, Default)]
 pub(super) struct Metadata {
     pub(super) settings: BTreeMap<Setting, u64>,
-    pub(super) carried: BTreeMap<&'static str, u64>,
+    /// The lines of the `.key` file above the record.
+    pub(super) before_record: Vec<String>,
+    /// The rest of that file, from the end of the record on.
+    pub(super) after_record: String,
+    pub(super) private_lines: Vec<Zeroizing<String>>,
 }
 
 impl Metadata {
+    /// Changes a setting, and forgets the lines that gave its old value.
     pub(super) fn set(&mut self, setting: Setting, value: Option<u64>) -> Result<()> {
-        let Some(value) = value else {
-            self.settings.remove(&setting);
-            return Ok(());
+        let old_value = match value {
+            Some(value) => {
+                ensure!(is_possible(setting, value), Argument, "{setting:?} cannot be {value}");
+                self.settings.insert(setting, value)
+            }
+            None => self.settings.remove(&setting),
         };
-        let possible = match setting {
-            Setting::RecordType => rtype::KEY_TYPES.iter().any(|(t, _)| u64::from(*t) == value),
-            Setting::Ttl => value <= u32::MAX.into(),
-            _ => value <= date::MAX,
-        };
-        ensure!(possible, Argument, "{setting:?} cannot be {value}");
-        self.settings.insert(setting, value);
+        for &(named_setting, name) in EVENTS.iter().chain(&LINKS) {
+            if named_setting == setting && value != old_value {
+                self.before_record.retain(|line| !is_comment_on(line, name));
+                self.private_lines.retain(|line| !is_field(line, name));
+            }
+        }
         Ok(())
     }
+
+    /// The name and the text of each event that is set.
+    pub(super) fn events(&self) -> Vec<(&'static str, String)> {
+        let mut events = Vec::new();
+        for (event, name) in EVENTS {
+            if let Some(&time) = self.settings.get(&event) {
+                events.push((name, date::to_text(time)));
+            }
+        }
+        events
+    }
+
+    /// Whether the `.private` file had a line for this field.
+    pub(super) fn has_private_field(&self, name: &str) -> bool {
+        self.private_lines.iter().any(|line| is_field(line, name))
+    }
+}
+
+fn is_possible(setting: Setting, value: u64) -> bool {
+    match setting {
+        Setting::RecordType => rtype::KEY_TYPES.iter().any(|&(rtype, _)| u64::from(rtype) == value),
+        Setting::Ttl => value <= u32::MAX.into(),
+        Setting::Predecessor | Setting::Successor => value <= u16::MAX.into(),
+        _ => value <= date::MAX,
+    }
+}
+
+/// Whether a line has the form `name: value`.
+pub(super) fn is_field(line: &str, name: &str) -> bool {
+    let rest = text::after_prefix(line.as_bytes(), name);
+    rest.is_some_and(|rest| rest.trim_ascii_start().starts_with(b":"))
+}
+
+/// Whether a line has the form `; name: value`, in which a `.key` file repeats an event.
+pub(super) fn is_comment_on(line: &str, name: &str) -> bool {
+    line.strip_prefix(';').is_some_and(|comment| is_field(comment.trim_start(), name))
 }

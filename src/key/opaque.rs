@@ -1,10 +1,18 @@
-//! A key of an algorithm that keyrr does not implement. It has a tag and a DS, and nothing else.
+//! A key of an algorithm or size that keyrr does not implement. It has a tag and a DS, and nothing
+//! else.
 
+use super::Key;
 use super::material::{Generated, Material, Secret};
 use crate::error::{Result, error};
 use std::sync::Arc;
 
 pub(super) struct Opaque;
+
+impl Key {
+    pub(super) fn is_opaque(&self) -> bool {
+        self.material::<Opaque>().is_some()
+    }
+}
 
 impl Material for Opaque {
     fn bits(&self) -> u32 {

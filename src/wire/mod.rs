@@ -1,7 +1,9 @@
 //! DNS wire and text formats. No cryptography.
 
 pub(crate) mod canonical;
+pub(crate) mod conf;
 pub(crate) mod date;
+pub(crate) mod kind;
 pub(crate) mod message;
 mod name;
 pub(crate) mod rcode;
@@ -10,6 +12,7 @@ pub(crate) mod rtype;
 pub(crate) mod serial;
 pub(crate) mod sig;
 pub(crate) mod text;
+pub(crate) mod zone;
 
 pub use name::Name;
 pub(crate) use reader::Reader;

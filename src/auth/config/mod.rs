@@ -1,179 +1,171 @@
-//! The `key` clauses of named.conf and tsig-keygen. Other statements are skipped, `include` among
-//! them. No message quotes the text.
+//! TSIG keys in the configuration of other programs. No message quotes a secret.
+//!
+//! The contents of a file say which format it has, and one module reads each format.
 
-use super::Credential;
-use crate::error::{Result, ensure, error};
-use crate::key::files::disk;
-use crate::wire::{Name, text};
-use std::path::Path;
+mod draft;
+mod hmac_files;
+mod include;
+mod kea;
+mod lines;
+mod sections;
+mod statements;
+#[cfg(test)]
+mod tests;
+
+use super::{Algorithm, Credential};
+use crate::arith::random;
+use crate::error::{Error, Result, ensure, error};
+use crate::key::Secret;
+use crate::key::files::{Pair, disk};
+use crate::wire::Name;
+use crate::wire::conf::{Fault, Syntax};
+use crate::wire::kind::Kind;
+use crate::wire::text;
+use draft::Keys;
+use include::Joined;
+use std::path::{Path, PathBuf};
 use zeroize::Zeroizing;
 
+/// Of a text, or of a file and all that it includes.
 const MAX_TEXT_LEN: usize = 32 << 20;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Token<'a> {
-    /// Quoted or not, with its backslashes.
-    Word(&'a [u8]),
-    Mark(u8),
-    End,
-}
-
-use Token::{End, Mark, Word};
-
-struct Lexer<'a> {
-    rest: &'a [u8],
-    /// The line of the last token.
-    line: usize,
-    /// The line that `rest` starts on.
-    next_line: usize,
-}
-
-impl<'a> Lexer<'a> {
-    fn take(&mut self, len: usize) -> &'a [u8] {
-        let taken;
-        (taken, self.rest) = self.rest.split_at(len);
-        self.next_line += taken.iter().filter(|&&octet| octet == b'\n').count();
-        taken
-    }
-
-    /// How many octets follow the first `skip`, up to one that `ends` and is not escaped.
-    fn span(&self, skip: usize, ends: impl Fn(u8) -> bool) -> usize {
-        let mut escaped = false;
-        let inside = |&&octet: &&u8| {
-            let inside = escaped || !ends(octet);
-            escaped = !escaped && octet == b'\\';
-            inside
-        };
-        self.rest[skip..].iter().take_while(inside).count()
-    }
-
-    fn next(&mut self) -> Result<Token<'a>> {
-        loop {
-            self.take(self.rest.len() - self.rest.trim_ascii_start().len());
-            if self.rest.is_empty() {
-                return Ok(End);
-            }
-            self.line = self.next_line;
-            let comment = match self.rest {
-                [b'#', ..] | [b'/', b'/', ..] => {
-                    self.rest.iter().take_while(|&&c| c != b'\n').count()
-                }
-                [b'/', b'*', body @ ..] => {
-                    let end = body.windows(2).position(|pair| pair == b"*/");
-                    4 + end.ok_or_else(|| error!(Malformed, "the comment is not closed"))?
-                }
-                [b'{' | b'}' | b';', ..] => return Ok(Mark(self.take(1)[0])),
-                [b'"', ..] => {
-                    let len = self.span(1, |octet| octet == b'"');
-                    ensure!(len + 2 <= self.rest.len(), Malformed, "the quote is not closed");
-                    return Ok(Word(&self.take(len + 2)[1..=len]));
-                }
-                _ => {
-                    let ends =
-                        |octet: u8| octet.is_ascii_whitespace() || b"{};\"#".contains(&octet);
-                    return Ok(Word(self.take(self.span(0, ends))));
-                }
-            };
-            self.take(comment);
-        }
-    }
-
-    /// Reads from after the opening brace through the last semicolon.
-    fn clause(&mut self, name: &Name) -> Result<Credential> {
-        let (mut algorithm, mut secret) = (None, None);
-        loop {
-            let (slot, field) = match self.next()? {
-                Mark(b'}') => break,
-                Word(word) if word.eq_ignore_ascii_case(b"algorithm") => {
-                    (&mut algorithm, "algorithm")
-                }
-                Word(word) if word.eq_ignore_ascii_case(b"secret") => (&mut secret, "secret"),
-                _ => return Err(error!(Malformed, "expected `algorithm`, `secret` or `}}`")),
-            };
-            let Word(value) = self.next()? else {
-                return Err(error!(Malformed, "the {field} has no value"));
-            };
-            let line = self.line;
-            ensure!(slot.replace((line, value)).is_none(), Malformed, "the {field} comes twice");
-            ensure!(self.next()? == Mark(b';'), Malformed, "expected `;` after the {field}");
-        }
-        ensure!(self.next()? == Mark(b';'), Malformed, "expected `;` after the key's `}}`");
-        let missing = |field| error!(Malformed, "key {name} has no {field}");
-        let (algorithm_line, algorithm) = algorithm.ok_or_else(|| missing("algorithm"))?;
-        let (secret_line, secret) = secret.ok_or_else(|| missing("secret"))?;
-        let algorithm = str::from_utf8(algorithm).unwrap_or_default();
-        // With a secret that is sound, only the algorithm can be at fault.
-        self.line = algorithm_line;
-        Credential::from_secret(name, algorithm, &[0])?;
-        self.line = secret_line;
-        let secret = text::from_base64(secret).map_err(|cause| cause.within("the secret"))?;
-        Credential::from_secret(name, algorithm, &secret)
-    }
-
-    fn clauses(&mut self) -> Result<Vec<Credential>> {
-        let (mut found, mut depth, mut recent) = (Vec::new(), 0usize, [End; 3]);
-        loop {
-            let mut token = self.next()?;
-            match (recent, token) {
-                ([End | Mark(_), Word(key), Word(name)], Mark(b'{'))
-                    if key.eq_ignore_ascii_case(b"key") =>
-                {
-                    found.push(self.clause(&Name::from_text(name)?)?);
-                    token = Mark(b';');
-                }
-                // A clause that has lost its name, a brace, or the semicolon before it.
-                ([.., Word(key)] | [_, Word(key), Word(_)], Mark(b'{'))
-                | ([_, Word(key), Word(_)], Word(b"algorithm" | b"secret"))
-                    if depth == 0 && key.eq_ignore_ascii_case(b"key") =>
-                {
-                    return Err(error!(Malformed, "expected `key NAME {{` to start a statement"));
-                }
-                (_, Mark(b'{')) => depth += 1,
-                (_, Mark(b'}')) => {
-                    depth = depth.checked_sub(1).ok_or_else(|| error!(Malformed, "stray `}}`"))?;
-                }
-                (_, End) => break,
-                _ => {}
-            }
-            recent = [recent[1], recent[2], token];
-        }
-        let whole = depth == 0 && matches!(recent[2], End | Mark(b';'));
-        ensure!(whole, Malformed, "the text ends within a statement");
-        ensure!(!found.is_empty(), Malformed, "there is no key clause");
-        Ok(found)
-    }
+/// Whether a text may have other files opened.
+#[derive(Clone, Copy)]
+enum Includes {
+    Skip,
+    Follow,
 }
 
 impl Credential {
-    /// The keys of all the key clauses in a text. There is at least one.
+    /// The TSIG keys in a text, of which there is at least one. It may be the configuration of
+    /// BIND, dhcpd, Knot, NSD or Kea, lines of `algorithm:name:secret`, or an old HMAC `.key`
+    /// file. Includes are skipped.
     pub fn from_clauses(text: &[u8]) -> Result<Vec<Self>> {
         ensure!(text.len() <= MAX_TEXT_LEN, Limit, "the text is above {MAX_TEXT_LEN} octets");
         let text = text::normalize(text)?;
-        let mut lexer = Lexer { rest: &text, line: 1, next_line: 1 };
-        lexer.clauses().map_err(|cause| cause.within(format_args!("line {}", lexer.line)))
+        read_alone(Kind::of(&text), &text)
     }
 
-    /// [`Self::from_clauses`] on the contents of a file.
+    /// [`Self::from_clauses`] on the contents of a file. An old HMAC key may be named by either of
+    /// its two files, or by their stem.
     pub fn from_clause_file(path: &Path) -> Result<Vec<Self>> {
-        let text = disk::read(path, MAX_TEXT_LEN)?;
-        Self::from_clauses(&text).map_err(|cause| cause.within(disk::show(path)))
+        let file = File::open(path)?;
+        match file.kind {
+            Kind::Records | Kind::Private => file.hmac_key(),
+            _ => read_alone(file.kind, &file.text).map_err(|cause| file.blame(cause)),
+        }
+    }
+
+    /// A TSIG key with a random secret that is as long as the hash of `algorithm`.
+    pub fn generate(name: &Name, algorithm: &str) -> Result<Self> {
+        let model = Self::from_secret(name, algorithm, &[0])?;
+        let len = model.algorithm().map_or(0, Algorithm::mac_len);
+        Self::from_secret(name, algorithm, &random::secret(len)?)
     }
 
     /// A key clause, with the secret, as named, dig and nsupdate take it.
     pub fn to_clause(&self) -> Result<Zeroizing<String>> {
-        let key = self.tsig_key().and_then(|key| Some((key, key.secret()?)));
-        let (key, secret) =
-            key.ok_or_else(|| error!(Unsupported, "only an HMAC key has a clause"))?;
-        let (name, algorithm, len) = (self.name(), key.algorithm, usize::from(key.mac_len));
-        let cut = if len < algorithm.mac_len() { format!("-{}", 8 * len) } else { String::new() };
-        let head =
-            format!("key \"{name}\" {{\n\talgorithm {}{cut};\n\tsecret \"", algorithm.text());
-        Ok([&head, text::to_base64(&secret).as_str(), "\";\n};\n"].concat().into())
+        let not_hmac = || error!(Unsupported, "only an HMAC key has a clause");
+        let key = self.tsig_key().ok_or_else(not_hmac)?;
+        let secret = text::to_base64(&key.secret().ok_or_else(not_hmac)?);
+
+        let mut algorithm = key.algorithm.text().to_owned();
+        let mac_len = usize::from(key.mac_len);
+        if mac_len < key.algorithm.mac_len() {
+            algorithm += &format!("-{}", 8 * mac_len);
+        }
+        let head = format!("key \"{}\" {{\n\talgorithm {algorithm};\n\tsecret \"", self.name());
+        // One allocation, so that no copy is left unwiped.
+        Ok([&head, secret.as_str(), "\";\n};\n"].concat().into())
     }
 }
 
-/// The TSIG keys of a configuration file and of the files that it includes.
-#[allow(dead_code)]
+/// The TSIG keys of a file and of the files that it includes. No two have one name.
+///
+/// A server's configuration may have no key. An empty file or one of another kind is an error, so
+/// that a wrong path never passes for the removal of every key.
 pub(crate) fn read_with_includes(path: &Path) -> Result<Vec<Credential>> {
-    Credential::from_clause_file(path)
+    let file = File::open(path)?;
+    match file.kind {
+        Kind::Records | Kind::Private => file.hmac_key(),
+        Kind::KeyLines => {
+            let keys = lines::read(&file.text).and_then(Keys::distinct);
+            keys.map_err(|fault| file.blame(fault.into_error()))
+        }
+        _ => file.configuration(),
+    }
+}
+
+/// The file that a caller named.
+struct File {
+    path: PathBuf,
+    text: Secret,
+    kind: Kind,
+}
+
+impl File {
+    /// `path` may also be the stem of a `.private` file, as `nsupdate -k` takes it.
+    fn open(path: &Path) -> Result<Self> {
+        let path = match Pair::of(path).private {
+            Some(private) if !path.exists() && private.with_extension("") == path => private,
+            _ => path.into(),
+        };
+        let text = disk::read_text(&path, MAX_TEXT_LEN)?;
+        let kind = Kind::of(&text);
+        Ok(Self { path, text, kind })
+    }
+
+    fn blame(&self, cause: Error) -> Error {
+        cause.within(disk::show(&self.path))
+    }
+
+    fn hmac_key(&self) -> Result<Vec<Credential>> {
+        Ok(vec![hmac_files::read(self)?])
+    }
+
+    fn configuration(&self) -> Result<Vec<Credential>> {
+        let has_no_key = || self.blame(self.kind.lacks("key clause"));
+        let syntax = Syntax::of(self.kind).ok_or_else(has_no_key)?;
+        let joined = Joined::new(syntax, &self.path, &self.text)?;
+        match parse(syntax, &joined.text(), Includes::Follow).and_then(Keys::distinct) {
+            Ok(keys) if keys.is_empty() && !self.is_configuration() => Err(has_no_key()),
+            Ok(keys) => Ok(keys),
+            Err(_) if self.kind == Kind::Unknown => Err(has_no_key()),
+            Err(fault) => Err(joined.place(fault)),
+        }
+    }
+
+    /// Whether the text is recognisable as a server's configuration, even without a key.
+    fn is_configuration(&self) -> bool {
+        match self.kind {
+            Kind::Statements => true,
+            Kind::Sections => sections::is_configuration(&self.text),
+            Kind::Json => kea::is_configuration(&self.text),
+            _ => false,
+        }
+    }
+}
+
+/// Reads a text without opening any file.
+fn read_alone(kind: Kind, text: &[u8]) -> Result<Vec<Credential>> {
+    let keys = match (kind, Syntax::of(kind)) {
+        (Kind::Records, _) => vec![hmac_files::from_public_text(text)?],
+        (Kind::KeyLines, _) => lines::read(text).map_err(Fault::into_error)?.all(),
+        // A syntax error says nothing useful about a text of another kind.
+        (Kind::Unknown, _) => statements::read(text).map(Keys::all).unwrap_or_default(),
+        (_, Some(syntax)) => parse(syntax, text, Includes::Skip).map_err(Fault::into_error)?.all(),
+        (_, None) => Vec::new(),
+    };
+    if keys.is_empty() {
+        return Err(kind.lacks("key clause"));
+    }
+    Ok(keys)
+}
+
+fn parse(syntax: Syntax, text: &[u8], includes: Includes) -> Result<Keys, Fault> {
+    match syntax {
+        Syntax::Statements => statements::read(text),
+        Syntax::Sections => sections::read(text),
+        Syntax::Json => kea::read(text, includes),
+    }
 }

@@ -69,12 +69,14 @@ pub(super) struct Rsa(Owned<sys::RSA>);
 impl Rsa {
     /// Takes n and e; or those and d; or those and p, q, d mod p - 1, d mod q - 1 and 1/q mod p.
     pub(super) fn new(parts: &[&[u8]]) -> Option<Self> {
+        if let [n, e, d] = parts {
+            return Self::new(&[n, e])?.with_d(d);
+        }
         let numbers = parts.iter().map(|part| number(part)).collect::<Option<Vec<_>>>()?;
         // SAFETY: the numbers are live, and are copied.
         let rsa = unsafe {
             match numbers.iter().map(Owned::get).collect::<Vec<_>>()[..] {
                 [n, e] => sys::RSA_new_public_key_large_e(n, e),
-                [n, e, d] => sys::RSA_new_private_key_no_crt(n, e, d),
                 [n, e, d, p, q, dp, dq, inverse] => {
                     sys::RSA_new_private_key_large_e(n, e, d, p, q, dp, dq, inverse)
                 }
@@ -82,6 +84,18 @@ impl Rsa {
             }
         };
         Owned::new(rsa, sys::RSA_free).map(Self)
+    }
+
+    /// aws-lc's own constructor for n, e and d refuses an e above 33 bits.
+    fn with_d(self, d: &[u8]) -> Option<Self> {
+        let d = number(d)?;
+        // SAFETY: both objects are live, and no other thread has the key. NULL keeps n and e.
+        let status =
+            unsafe { sys::RSA_set0_key(self.0.get(), ptr::null_mut(), ptr::null_mut(), d.get()) };
+        succeeded(status)?;
+        // The key owns the number now.
+        std::mem::forget(d);
+        Some(self)
     }
 
     /// A fresh key with e = 65537.

@@ -1,72 +1,88 @@
-//! An unencrypted PKCS #8 key in PEM, as Knot stores it (RFC 5958).
-//!
-//! The public key's algorithm says what to expect inside, and the numbers are then checked
-//! against that key, so the object identifiers need no reading. aws-lc's parser would not do: it
-//! has no Ed448, and Knot's scalars may be an octet short or long.
+//! An unencrypted private key in PEM (RFC 7468), as Knot, OpenSSL and certtool write it.
 
-use crate::error::{Result, ensure, error};
-use crate::key::{Key, Secret, algorithm};
-use crate::wire::{Reader, text};
+use super::der::PrivateKey;
+use super::private;
+use crate::error::{Error, Result, ensure, error};
+use crate::key::{Key, Secret};
+use crate::wire::kind::Kind;
+use crate::wire::text;
 
-const INTEGER: u8 = 0x02;
-const OCTET_STRING: u8 = 0x04;
-const SEQUENCE: u8 = 0x30;
-
-pub(super) fn is_pem(text: &[u8]) -> bool {
-    text.split(|&octet| octet == b'\n').any(is_begin)
+/// The first private key of a file. Curve parameters and certificates may stand around it.
+pub(super) struct PemKey {
+    /// That of its BEGIN line.
+    line: usize,
+    pub(super) key: PrivateKey,
 }
 
-fn is_begin(line: &[u8]) -> bool {
-    line.trim_ascii().starts_with(b"-----BEGIN")
+impl PemKey {
+    pub(super) fn parse(text: &[u8]) -> Result<Self> {
+        let mut lines = text::lines(text);
+        while let Some((line, content)) = lines.next() {
+            let Some(label) = label_after(content, b"-----BEGIN ") else { continue };
+            if label.ends_with(b"PRIVATE KEY") {
+                let body = lines.by_ref().map(|(_, content)| content);
+                let key = decode(label, body).map_err(|cause| in_block(line, cause))?;
+                return Ok(Self { line, key });
+            }
+        }
+        Err(Kind::Foreign("a certificate or a public key in PEM").lacks("private key"))
+    }
+
+    /// Says that this block is the cause.
+    pub(super) fn blame(&self, cause: Error) -> Error {
+        in_block(self.line, cause)
+    }
+
+    /// `key` with this secret.
+    pub(super) fn join(&self, key: &Key) -> Result<Key> {
+        let own = key.algorithm();
+        if !self.key.algorithms.contains(&own) {
+            return Err(self.blame(error!(KeyMismatch, "it is not a key of algorithm {own}")));
+        }
+        let values = &self.key.values;
+        let whole = key.edited(|parts| {
+            parts.material = parts.material.with_fields(values)?;
+            Ok(())
+        });
+        whole.map_err(|cause| match private::wrong_value(key, values) {
+            Some(name) => self.blame(cause.within(name)),
+            None => self.blame(cause),
+        })
+    }
 }
 
-/// The contents of the next DER element.
-fn element<'a>(reader: &mut Reader<'a>, tag: u8) -> Result<Reader<'a>> {
-    const WHAT: &str = "an element";
-    let [found, first] = reader.array(WHAT)?;
-    ensure!(found == tag, Malformed, "it is not a key of the public key's algorithm");
-    let len = match first {
-        ..=0x7f => first.into(),
-        0x81 => reader.u8(WHAT)?.into(),
-        0x82 => reader.u16(WHAT)?,
-        _ => return Err(error!(Malformed, "an element has a bad length")),
+fn in_block(line: usize, cause: Error) -> Error {
+    cause.within("the PEM block").at_line(line)
+}
+
+/// The label of a BEGIN or END line.
+fn label_after<'a>(line: &'a [u8], start: &[u8]) -> Option<&'a [u8]> {
+    line.strip_prefix(start)?.strip_suffix(b"-----")
+}
+
+fn decode<'a>(label: &[u8], lines: impl Iterator<Item = &'a [u8]>) -> Result<PrivateKey> {
+    let parse = match label {
+        b"PRIVATE KEY" => PrivateKey::from_pkcs8,
+        b"RSA PRIVATE KEY" => PrivateKey::from_pkcs1,
+        b"EC PRIVATE KEY" => PrivateKey::from_sec1,
+        b"ENCRYPTED PRIVATE KEY" => return Err(encrypted()),
+        b"OPENSSH PRIVATE KEY" => return Err(error!(Unsupported, "it looks like an SSH key")),
+        _ => return Err(error!(Unsupported, "it is not a key in PKCS #8, PKCS #1 or SEC 1")),
     };
-    reader.bytes(len.into(), WHAT).map(Reader::new)
+    let mut body = Vec::new();
+    for line in lines {
+        if let Some(end_label) = label_after(line, b"-----END ") {
+            ensure!(end_label == label, Malformed, "the END line has another label");
+            return parse(&text::from_base64(&Secret::new(body.concat()))?);
+        }
+        if line.starts_with(b"Proc-Type:") {
+            return Err(encrypted());
+        }
+        body.push(line);
+    }
+    Err(error!(Malformed, "the END line is missing"))
 }
 
-/// The contents of a sequence that starts with a version.
-fn versioned<'a>(reader: &mut Reader<'a>) -> Result<Reader<'a>> {
-    let mut sequence = element(reader, SEQUENCE)?;
-    element(&mut sequence, INTEGER).map(|_| sequence)
-}
-
-/// The values that a `.private` file would have.
-fn values(key: &Key, der: &[u8]) -> Result<Vec<Secret>> {
-    let mut info = versioned(&mut Reader::new(der))?;
-    element(&mut info, SEQUENCE)?;
-    let mut inner = element(&mut info, OCTET_STRING)?;
-    let (mut reader, tag) = match key.algorithm() {
-        number if algorithm::is_rsa(number) => (versioned(&mut inner)?, INTEGER),
-        13 | 14 => (versioned(&mut inner)?, OCTET_STRING),
-        15 | 16 => (inner, OCTET_STRING),
-        other => return Err(error!(Unsupported, "keyrr reads no PEM for algorithm {other}")),
-    };
-    let names = key.0.material.field_names().iter();
-    names.map(|_| Ok(element(&mut reader, tag)?.rest().to_vec().into())).collect()
-}
-
-pub(super) fn read(key: &Key, text: &[u8]) -> Result<Key> {
-    let lines: Vec<_> = text.split(|&octet| octet == b'\n').map(<[u8]>::trim_ascii).collect();
-    let begin = lines.iter().position(|line| is_begin(line)).unwrap_or_default();
-    let whole = key.edited(|parts| {
-        let plain = lines[begin] == b"-----BEGIN PRIVATE KEY-----";
-        ensure!(plain, Unsupported, "it is not an unencrypted PKCS #8 key");
-        let body = &lines[begin + 1..];
-        let end = body.iter().position(|line| *line == b"-----END PRIVATE KEY-----");
-        let end = end.ok_or_else(|| error!(Malformed, "the END line is missing"))?;
-        let der = text::from_base64(&Secret::new(body[..end].concat()))?;
-        parts.material = parts.material.with_fields(&values(key, &der)?)?;
-        Ok(())
-    });
-    whole.map_err(|cause| cause.within(format_args!("line {}: the PEM block", begin + 1)))
+fn encrypted() -> Error {
+    error!(Unsupported, "it is encrypted: `openssl pkey` writes an unencrypted copy")
 }

@@ -1,103 +1,163 @@
-//! The `.private` file: lines of the form `Field: value`. No message quotes the file.
+//! A key's private half, to and from BIND's `.private` file.
 
-use crate::error::{Result, ensure, error};
-use crate::key::metadata::{CARRIED, EVENTS};
-use crate::key::{Key, algorithm, algorithm_from_text};
-use crate::wire::{date, text};
+use super::fields::{ALGORITHM, FORMAT, PrivateFile};
+use crate::error::{Result, error};
+use crate::key::material::{Material, no_secret, wrong_secret};
+use crate::key::metadata::{EVENTS, LINKS, Metadata, is_field};
+use crate::key::rsa::RsaKey;
+use crate::key::{Key, Secret, algorithm};
+use crate::wire::date;
+use crate::wire::text;
+use num_bigint::BigUint;
+use std::sync::Arc;
 use zeroize::Zeroizing;
 
-const MAX_FIELDS: usize = 64;
+/// The first version that has times.
+const VERSION: &str = "v1.3";
 
-struct Field<'a> {
-    line: usize,
-    name: &'a [u8],
-    value: &'a [u8],
-}
+/// Each of these says that the secret is in an HSM, or with another signer.
+const ELSEWHERE_FIELDS: [&str; 3] = ["Engine", "Label", "External"];
 
-impl Field<'_> {
-    /// Parses the value's first word. Tools add a remark after it.
-    fn word<T>(&self, name: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
-        let word = self.value.split(u8::is_ascii_whitespace).next().unwrap_or_default();
-        self.placed(name, parse(str::from_utf8(word).unwrap_or_default()))
+/// `key` with the secret, the settings and the lines of its file.
+pub(super) fn read(key: &Key, file: &PrivateFile<'_>) -> Result<Key> {
+    let found = file.algorithm()?;
+    let own = key.algorithm();
+    if found != own {
+        let cause = error!(KeyMismatch, "it is {found}, and the public key's is {own}");
+        return Err(file.require(ALGORITHM)?.blame(cause));
     }
 
-    fn placed<T>(&self, name: &str, result: Result<T>) -> Result<T> {
-        result.map_err(|cause| cause.within(format_args!("line {}: {name}", self.line)))
-    }
-}
-
-fn fields(text: &[u8]) -> Result<Vec<Field<'_>>> {
-    let mut fields = Vec::<Field<'_>>::new();
-    for (line, content) in (1..).zip(text.split(|&octet| octet == b'\n')) {
-        let content = content.split(|octet| b";#".contains(octet)).next().unwrap_or_default();
-        if content.trim_ascii().is_empty() {
-            continue;
-        }
-        let colon = content.iter().position(|&octet| octet == b':');
-        let colon =
-            colon.ok_or_else(|| error!(Malformed, "line {line}: expected `Field: value`"))?;
-        let (name, value) = (content[..colon].trim_ascii(), content[colon + 1..].trim_ascii());
-        if let Some(first) = fields.iter().find(|field| field.name.eq_ignore_ascii_case(name)) {
-            return Err(error!(Malformed, "line {line}: repeats the field of line {}", first.line));
-        }
-        ensure!(fields.len() < MAX_FIELDS, Limit, "line {line}: more than {MAX_FIELDS} fields");
-        fields.push(Field { line, name, value });
-    }
-    Ok(fields)
-}
-
-pub(super) fn read(key: &Key, text: &[u8]) -> Result<Key> {
-    let fields = fields(text)?;
-    let find = |name: &str| fields.iter().find(|f| f.name.eq_ignore_ascii_case(name.as_bytes()));
-    let last = fields.last().map_or(1, |field| field.line);
-    let need = |name| {
-        find(name).ok_or_else(|| error!(Malformed, "line {last}: the file ends without {name}"))
-    };
-    need("Private-key-format")?.word("Private-key-format", |version| {
-        ensure!(version.starts_with("v1."), Unsupported, "the version is not v1.x");
-        Ok(())
-    })?;
-    need("Algorithm")?.word("Algorithm", |word| {
-        let (found, own) = (algorithm_from_text(word)?, key.algorithm());
-        ensure!(found == own, KeyMismatch, "it is {found}, and the public key's is {own}");
-        Ok(())
-    })?;
-
+    let mut known_names = vec![FORMAT, ALGORITHM];
+    known_names.extend(key.0.material.field_names());
+    known_names.extend(EVENTS.iter().chain(&LINKS).map(|&(_, name)| name));
     key.edited(|parts| {
-        let (names, mut values) = (parts.material.field_names(), Vec::new());
-        for name in names {
-            let field = need(name)?;
-            values.push(field.placed(name, text::from_base64(field.value))?);
+        parts.metadata.private_lines = file.lines_to_keep(&known_names);
+        if key.is_opaque() {
+            return Ok(());
         }
-        let material = parts.material.with_fields(&values);
-        parts.material = match names {
-            [name] => need(name)?.placed(name, material),
-            _ => material,
-        }?;
-        for (event, name) in EVENTS {
-            let time = find(name).map(|field| field.word(name, date::time_from_text));
-            parts.metadata.set(event, time.transpose()?)?;
+        if is_kept_elsewhere(key, file) {
+            check_public_values(key, file)?;
+        } else {
+            parts.material = read_secret(key, file)?;
         }
-        for (name, field) in CARRIED.iter().filter_map(|name| Some((name, find(name)?))) {
-            let number = |word: &str| word.parse().map_err(|_| error!(Malformed, "not a number"));
-            parts.metadata.carried.insert(name, field.word(name, number)?);
-        }
-        Ok(())
+        read_settings(&mut parts.metadata, file)
     })
 }
 
+/// Whether the file has no secret, and says why not.
+fn is_kept_elsewhere(key: &Key, file: &PrivateFile<'_>) -> bool {
+    let has_all_values = key.0.material.field_names().iter().all(|name| file.has_value(name));
+    !has_all_values && says_elsewhere(file)
+}
+
+pub(super) fn says_elsewhere(file: &PrivateFile<'_>) -> bool {
+    ELSEWHERE_FIELDS.iter().any(|name| file.find(name).is_some())
+}
+
+/// The file of an RSA key in an HSM repeats its public numbers.
+fn check_public_values(key: &Key, file: &PrivateFile<'_>) -> Result<()> {
+    let Some(rsa) = key.material::<RsaKey>() else { return Ok(()) };
+    for (name, own) in rsa.public().named() {
+        let Some(field) = file.find(name) else { continue };
+        if BigUint::from_bytes_be(&field.octets()?) != *own {
+            return Err(field.blame(wrong_secret()));
+        }
+    }
+    Ok(())
+}
+
+fn read_secret(key: &Key, file: &PrivateFile<'_>) -> Result<Arc<dyn Material>> {
+    let names = key.0.material.field_names();
+    let mut values = Vec::new();
+    for name in names {
+        values.push(file.require(name)?.octets()?);
+    }
+    let cause = match key.0.material.with_fields(&values) {
+        Ok(material) => return Ok(material),
+        Err(cause) => cause,
+    };
+    match wrong_value(key, &values) {
+        Some(name) => Err(file.require(name)?.blame(cause)),
+        None => Err(cause),
+    }
+}
+
+/// The name of the value for which a key refused its secret, where that can be told.
+pub(super) fn wrong_value(key: &Key, values: &[Secret]) -> Option<&'static str> {
+    match (key.material::<RsaKey>(), key.0.material.field_names()) {
+        (Some(rsa), _) => Some(rsa.first_wrong_value(values)),
+        (None, [only]) => Some(only),
+        (None, _) => None,
+    }
+}
+
+fn read_settings(metadata: &mut Metadata, file: &PrivateFile<'_>) -> Result<()> {
+    for (event, name) in EVENTS {
+        if let Some(field) = file.find(name) {
+            metadata.settings.insert(event, field.word(date::time_from_text)?);
+        }
+    }
+    for (link, name) in LINKS {
+        if let Some(field) = file.find(name) {
+            let tag =
+                field.word(|word| word.parse().map_err(|_| error!(Malformed, "not a number")))?;
+            metadata.settings.insert(link, tag);
+        }
+    }
+    Ok(())
+}
+
+/// Whether the key has anything to put into a `.private` file.
+pub(super) fn has_contents(key: &Key) -> bool {
+    key.0.material.has_secret() || !key.0.metadata.private_lines.is_empty()
+}
+
+/// The lines that the key came with, and after them each field that those lack.
 pub(super) fn write(key: &Key) -> Result<Zeroizing<String>> {
-    let number = key.algorithm();
-    let mut lines = vec![
-        ("Private-key-format", Zeroizing::new("v1.3".to_owned())),
-        ("Algorithm", format!("{number} ({})", algorithm::name(number)).into()),
-    ];
-    let secrets = key.0.material.fields()?;
-    lines.extend(secrets.iter().map(|(name, value)| (*name, text::to_base64(value))));
-    let events = EVENTS.iter().filter_map(|&(event, name)| Some((name, key.setting(event)?)));
-    lines.extend(events.map(|(name, time)| (name, date::to_text(time).into())));
-    lines.extend(key.0.metadata.carried.iter().map(|(name, n)| (*name, n.to_string().into())));
+    if !has_contents(key) {
+        return Err(no_secret());
+    }
+    let metadata = &key.0.metadata;
+    let mut lines = metadata.private_lines.clone();
+    for (name, value) in fields(key)? {
+        if !metadata.has_private_field(name) {
+            lines.push(field_line(name, &value));
+        }
+    }
+    if lines.len() > metadata.private_lines.len() {
+        // BIND ignores the times of a file that has an older version.
+        for line in lines.iter_mut().filter(|line| is_field(line, FORMAT)) {
+            *line = field_line(FORMAT, VERSION);
+        }
+    }
     // One allocation, so that no copy is left unwiped.
-    let pieces: Vec<_> = lines.iter().flat_map(|(name, value)| [name, ": ", value, "\n"]).collect();
+    let pieces: Vec<&str> = lines.iter().flat_map(|line| [line, "\n"]).collect();
     Ok(pieces.concat().into())
+}
+
+fn field_line(name: &str, value: &str) -> Zeroizing<String> {
+    [name, ": ", value].concat().into()
+}
+
+/// What a new file for this key would have, in BIND's order.
+fn fields(key: &Key) -> Result<Vec<(&'static str, Zeroizing<String>)>> {
+    let number = key.algorithm();
+    let mut fields = vec![
+        (FORMAT, String::from(VERSION).into()),
+        (ALGORITHM, format!("{number} ({})", algorithm::name(number)).into()),
+    ];
+    if key.0.material.has_secret() {
+        for (name, value) in key.0.material.fields()? {
+            fields.push((name, text::to_base64(&value)));
+        }
+    }
+    for (link, name) in LINKS {
+        if let Some(tag) = key.setting(link) {
+            fields.push((name, tag.to_string().into()));
+        }
+    }
+    for (name, time) in key.0.metadata.events() {
+        fields.push((name, time.into()));
+    }
+    Ok(fields)
 }

@@ -1,26 +1,32 @@
 //! RSA keys (RFC 3110), and signatures of algorithms 5, 7, 8 and 10.
 
+mod damage;
+mod public;
 mod transport;
 
+pub(super) use public::PublicNumbers;
+
+use super::algorithm::RSAMD5;
 use super::awslc::{self, Rsa};
 use super::material::{Fields, Generated, Material, Secret, no_secret, wrong_secret};
 use crate::curve::modulus_security;
 use crate::error::{Result, ensure, error};
-use crate::wire::Reader;
-use num_bigint::BigUint;
+use public::MAX_BITS;
 use sha1::Sha1;
 use sha2::{Digest, Sha256, Sha512};
 use std::sync::Arc;
 
-const MIN_BITS: u32 = 1024;
+const RSASHA256: u8 = 8;
+const RSASHA512: u8 = 10;
+
 const MIN_NEW_BITS: u32 = 2048;
-const MAX_BITS: u32 = 4096;
-/// A longer public exponent would let a stranger make verification slow.
-const MAX_EXPONENT_BITS: u64 = 64;
 /// aws-lc makes moduli in steps of this many bits.
 const SIZE_STEP: u32 = 128;
+/// How many leading zeros a number may have beyond the size of the modulus.
+const EXCESS_LEN: usize = 8;
 
-const FIELD_NAMES: [&str; 8] = [
+/// In the order of PKCS #1, and of [`Rsa::parts`].
+pub(super) const FIELD_NAMES: [&str; 8] = [
     "Modulus",
     "PublicExponent",
     "PrivateExponent",
@@ -33,10 +39,9 @@ const FIELD_NAMES: [&str; 8] = [
 
 pub(crate) struct RsaKey {
     algorithm: u8,
-    n: BigUint,
-    e: BigUint,
+    public: PublicNumbers,
     rsa: Rsa,
-    private: bool,
+    is_private: bool,
 }
 
 pub(super) fn parse(algorithm: u8, field: &[u8]) -> Result<Arc<dyn Material>> {
@@ -44,63 +49,62 @@ pub(super) fn parse(algorithm: u8, field: &[u8]) -> Result<Arc<dyn Material>> {
 }
 
 pub(super) fn generate(algorithm: u8, bits: u32) -> Result<Generated> {
-    let current = matches!(algorithm, 8 | 10);
-    ensure!(current, Unsupported, "algorithm {algorithm} is obsolete: keyrr makes no new keys");
-    let possible = (MIN_NEW_BITS..=MAX_BITS).contains(&bits) && bits.is_multiple_of(SIZE_STEP);
+    let is_current = matches!(algorithm, RSASHA256 | RSASHA512);
+    ensure!(is_current, Unsupported, "algorithm {algorithm} is obsolete: keyrr makes no new keys");
     ensure!(
-        possible,
+        (MIN_NEW_BITS..=MAX_BITS).contains(&bits) && bits.next_multiple_of(SIZE_STEP) == bits,
         Argument,
         "new RSA keys have {MIN_NEW_BITS} to {MAX_BITS} bits, in steps of {SIZE_STEP}, not {bits}"
     );
-    let rsa = Rsa::generate(bits).ok_or_else(|| error!(Internal, "RSA key generation failed"))?;
-    let parts = rsa.parts();
-    let field = [&[parts[1].len() as u8][..], &parts[1], &parts[0]].concat();
-    let key = RsaKey { rsa, private: true, ..RsaKey::parse(algorithm, &field)? };
-    Ok((Arc::new(key), field))
+    let failed = || error!(Internal, "RSA key generation failed");
+    let rsa = Rsa::generate(bits).ok_or_else(failed)?;
+    let [n, e, ..] = &rsa.parts()[..] else { return Err(failed()) };
+    let public = PublicNumbers::new(n, e);
+    let field = public.to_field()?;
+    Ok((Arc::new(RsaKey { algorithm, public, rsa, is_private: true }), field))
 }
 
 impl RsaKey {
     fn parse(algorithm: u8, field: &[u8]) -> Result<Self> {
-        let mut reader = Reader::new(field);
-        let exponent = match reader.u8("the exponent's length")? {
-            0 => reader.counted("the exponent")?,
-            len => reader.bytes(len.into(), "the exponent")?,
-        };
-        let (e, n) = (BigUint::from_bytes_be(exponent), BigUint::from_bytes_be(reader.rest()));
-        let bits = n.bits() as u32;
-        ensure!(bits > 0, Malformed, "the modulus is missing");
-        let in_range = (MIN_BITS..=MAX_BITS).contains(&bits);
-        ensure!(in_range, Limit, "the modulus has {bits} bits, not {MIN_BITS} to {MAX_BITS}");
-        let short = e.bits() <= MAX_EXPONENT_BITS;
-        ensure!(short, Limit, "the exponent has more than {MAX_EXPONENT_BITS} bits");
-        ensure!(n.bit(0), BadKey, "the modulus is even");
-        ensure!(e.bit(0) && e.bits() > 1, BadKey, "the exponent is even or 1");
-        let rsa = Rsa::new(&[reader.rest(), exponent]);
+        let public = PublicNumbers::from_field(field)?;
+        public.check()?;
+        let rsa = Rsa::new(&[&public.n.to_bytes_be(), &public.e.to_bytes_be()]);
         let rsa = rsa.ok_or_else(|| error!(BadKey, "the modulus and exponent are no RSA key"))?;
-        Ok(Self { algorithm, n, e, rsa, private: false })
+        Ok(Self { algorithm, public, rsa, is_private: false })
+    }
+
+    pub(super) fn public(&self) -> &PublicNumbers {
+        &self.public
     }
 
     /// Whether the two have one modulus and exponent.
     pub(crate) fn same_key(&self, other: &Self) -> bool {
-        self.n == other.n && self.e == other.e
+        self.public == other.public
     }
 
     /// `secrets` is d, or d and all that follows it in [`FIELD_NAMES`].
     fn with_secrets(&self, secrets: &[&[u8]]) -> Result<Arc<dyn Material>> {
-        let (n, e) = (self.n.to_bytes_be(), self.e.to_bytes_be());
-        let fits = secrets.iter().all(|secret| secret.len() <= n.len() + 8);
-        let rsa = fits.then(|| Rsa::new(&[&[&n[..], &e], secrets].concat())).flatten();
-        let rsa = rsa.ok_or_else(wrong_secret)?;
+        let n = self.public.n.to_bytes_be();
+        let e = self.public.e.to_bytes_be();
+        if secrets.iter().any(|secret| secret.len() > n.len() + EXCESS_LEN) {
+            return Err(wrong_secret());
+        }
+        let mut numbers = vec![&n[..], &e[..]];
+        numbers.extend(secrets);
+        let rsa = Rsa::new(&numbers).ok_or_else(wrong_secret)?;
+
         // aws-lc checks each signature that it makes, which is the only test of a d alone.
-        rsa.sign(awslc::NID_sha256, &[1; 32], &mut vec![0; n.len()]).ok_or_else(wrong_secret)?;
-        let (algorithm, n, e) = (self.algorithm, self.n.clone(), self.e.clone());
-        Ok(Arc::new(Self { algorithm, n, e, rsa, private: true }))
+        let mut signature = vec![0; n.len()];
+        rsa.sign(awslc::NID_sha256, &[1; 32], &mut signature).ok_or_else(wrong_secret)?;
+        let public = self.public.clone();
+        Ok(Arc::new(Self { algorithm: self.algorithm, public, rsa, is_private: true }))
     }
 
+    /// aws-lc's number for the algorithm's hash, and the digest of `data`.
     fn digest(&self, data: &[u8]) -> (i32, Vec<u8>) {
         match self.algorithm {
-            8 => (awslc::NID_sha256, Sha256::digest(data).to_vec()),
-            10 => (awslc::NID_sha512, Sha512::digest(data).to_vec()),
+            RSASHA256 => (awslc::NID_sha256, Sha256::digest(data).to_vec()),
+            RSASHA512 => (awslc::NID_sha512, Sha512::digest(data).to_vec()),
             _ => (awslc::NID_sha1, Sha1::digest(data).to_vec()),
         }
     }
@@ -108,7 +112,7 @@ impl RsaKey {
 
 impl Material for RsaKey {
     fn bits(&self) -> u32 {
-        self.n.bits() as u32
+        self.public.bits()
     }
 
     fn security_bits(&self) -> u32 {
@@ -116,11 +120,12 @@ impl Material for RsaKey {
     }
 
     fn has_secret(&self) -> bool {
-        self.private
+        self.is_private
     }
 
     fn secret(&self) -> Option<Secret> {
-        self.rsa.parts().into_iter().nth(2)
+        let [_n, _e, d, ..] = &self.rsa.parts()[..] else { return None };
+        Some(d.clone())
     }
 
     fn with_secret(&self, secret: &[u8]) -> Result<Arc<dyn Material>> {
@@ -132,20 +137,22 @@ impl Material for RsaKey {
     }
 
     fn fields(&self) -> Result<Fields> {
-        let fields: Fields = FIELD_NAMES.into_iter().zip(self.rsa.parts()).collect();
-        match fields.len() {
-            2 => Err(no_secret()),
-            3 => Err(error!(Unsupported, "a private key file needs the primes, not d alone")),
-            _ => Ok(fields),
+        if !self.is_private {
+            return Err(no_secret());
         }
+        let parts = self.rsa.parts();
+        let has_primes = parts.len() == FIELD_NAMES.len();
+        ensure!(has_primes, Unsupported, "a private key file needs the primes, not d alone");
+        Ok(FIELD_NAMES.into_iter().zip(parts).collect())
     }
 
     fn with_fields(&self, values: &[Secret]) -> Result<Arc<dyn Material>> {
-        let [n, e] = [0, 1].map(|i| BigUint::from_bytes_be(&values[i]));
-        if n != self.n || e != self.e {
+        let [n, e, secrets @ ..] = values else { return Err(wrong_secret()) };
+        if PublicNumbers::new(n, e) != self.public {
             return Err(wrong_secret());
         }
-        self.with_secrets(&values[2..].iter().map(|value| &value[..]).collect::<Vec<_>>())
+        let secrets: Vec<&[u8]> = secrets.iter().map(|secret| secret.as_slice()).collect();
+        self.with_secrets(&secrets)
     }
 
     /// A model below 2048 bits, or between two steps, gives the next size that keyrr makes.
@@ -154,7 +161,7 @@ impl Material for RsaKey {
     }
 
     fn signature_len(&self) -> Result<usize> {
-        ensure!(self.algorithm != 1, Unsupported, "keyrr has no signatures with MD5");
+        ensure!(self.algorithm != RSAMD5, Unsupported, "keyrr has no signatures with MD5");
         Ok(self.rsa.size())
     }
 

@@ -1,0 +1,161 @@
+//! Every key record in a text of any kind: a zone, dig's output, or a resolver's trust anchors.
+
+use super::anchors::Anchors;
+use super::{KeyRecord, Pair, disk};
+use crate::error::{Result, ensure, error};
+use crate::wire::Name;
+use crate::wire::conf::Syntax;
+use crate::wire::kind::Kind;
+use crate::wire::text::{self, is_any};
+use crate::wire::zone::{Item, Word, Zone};
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+/// Of a text, or of a file and all that it includes.
+const MAX_TEXT_LEN: usize = 256 << 20;
+const MAX_RECORDS: usize = 100_000;
+const MAX_INCLUDE_DEPTH: usize = 16;
+const MAX_INCLUDES: usize = 10_000;
+
+impl KeyRecord {
+    /// The key records in a text, of which there is at least one. The text may be a key file, a
+    /// zone, the output of dig, or the trust anchors of BIND or Unbound. `origin` completes the
+    /// relative names of a zone until its first `$ORIGIN`. `$INCLUDE` is skipped.
+    pub fn from_text(text: &[u8], origin: Option<&Name>) -> Result<Vec<Self>> {
+        ensure!(text.len() <= MAX_TEXT_LEN, Limit, "the text is above {MAX_TEXT_LEN} octets");
+        let mut search = Search::default();
+        search.whole_text(&text::normalize(text)?, origin, None)?;
+        Ok(search.found)
+    }
+
+    /// [`Self::from_text`] on a file, following `$INCLUDE`. X.private, X.pem and X stand for X.key,
+    /// and no private half is opened.
+    pub fn from_file(path: &Path, origin: Option<&Name>) -> Result<Vec<Self>> {
+        let pair = Pair::of(path);
+        let names_private_half = pair.private.as_deref() == Some(path);
+        if !path.is_file() || (names_private_half && pair.public.exists()) {
+            return search_file(&pair.public, origin);
+        }
+        match search_file(path, origin) {
+            // X is a file of some other kind, and was meant as the stem of X.key.
+            Err(_) if pair.public != path && pair.public.exists() => {
+                search_file(&pair.public, origin)
+            }
+            outcome => outcome,
+        }
+    }
+}
+
+fn search_file(path: &Path, origin: Option<&Name>) -> Result<Vec<KeyRecord>> {
+    let mut search = Search::default();
+    disk::parse_text(path, MAX_TEXT_LEN, |text| search.whole_text(text, origin, Some(path)))?;
+    Ok(search.found)
+}
+
+#[derive(Default)]
+struct Search {
+    found: Vec<KeyRecord>,
+    has_seen_ds: bool,
+    octets_read: usize,
+    includes: usize,
+    include_depth: usize,
+}
+
+impl Search {
+    /// `path` is where the text came from, if from a file.
+    fn whole_text(
+        &mut self,
+        text: &[u8],
+        origin: Option<&Name>,
+        path: Option<&Path>,
+    ) -> Result<()> {
+        let kind = Kind::of(text);
+        if matches!(kind, Kind::Records | Kind::Unknown) {
+            self.zone(text, origin, path)?;
+        } else {
+            let outcome = self.anchors(kind, text, path);
+            if self.found.is_empty() && self.try_as_zone(text, origin, path) {
+                return Ok(());
+            }
+            outcome?;
+        }
+        if !self.found.is_empty() {
+            Ok(())
+        } else if self.has_seen_ds {
+            Err(Kind::Foreign("DS records, which are only digests of keys").lacks("key record"))
+        } else {
+            Err(kind.lacks("key record"))
+        }
+    }
+
+    /// Whether the text parses as a zone and has a key, although it starts like another format.
+    /// That happens when a shell's prompt is pasted with the output of dig.
+    fn try_as_zone(&mut self, text: &[u8], origin: Option<&Name>, path: Option<&Path>) -> bool {
+        let mut attempt = Self::default();
+        if attempt.zone(text, origin, path).is_err() || attempt.found.is_empty() {
+            return false;
+        }
+        self.found = attempt.found;
+        true
+    }
+
+    fn anchors(&mut self, kind: Kind, text: &[u8], path: Option<&Path>) -> Result<()> {
+        let Some(syntax) = Syntax::of(kind) else { return Ok(()) };
+        let mut anchors = Anchors::new(syntax, text);
+        while let Some(record) = anchors.next()? {
+            self.add(record, path)?;
+        }
+        Ok(())
+    }
+
+    fn zone(&mut self, text: &[u8], origin: Option<&Name>, path: Option<&Path>) -> Result<()> {
+        self.octets_read += text.len();
+        let mut zone = Zone::new(text, origin);
+        while let Some(item) = zone.next()? {
+            match (item, path) {
+                (Item::Record(record), _) => {
+                    self.has_seen_ds |= is_any(record.rtype, &["DS", "CDS"]);
+                    if let Some(record) = KeyRecord::from_zone(&record)? {
+                        self.add(record, path)?;
+                    }
+                }
+                (Item::Include { path: named, origin }, Some(path)) => {
+                    self.include(named, origin.as_ref(), path)?;
+                }
+                (Item::Include { .. }, None) => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// A relative path is looked for beside the `including` file, and then as it stands.
+    fn include(&mut self, named: Word<'_>, origin: Option<&Name>, including: &Path) -> Result<()> {
+        if self.include_depth == MAX_INCLUDE_DEPTH || self.includes == MAX_INCLUDES {
+            let cause = error!(
+                Limit,
+                "$INCLUDE goes deeper than {MAX_INCLUDE_DEPTH}, or beyond {MAX_INCLUDES} files"
+            );
+            return Err(cause.at_line(named.line));
+        }
+        let as_named = Path::new(OsStr::from_bytes(named.text));
+        let beside = including.with_file_name("").join(as_named);
+        let path = if beside.exists() { &beside } else { as_named };
+
+        self.includes += 1;
+        self.include_depth += 1;
+        let limit = MAX_TEXT_LEN.saturating_sub(self.octets_read);
+        let outcome = disk::parse_text(path, limit, |text| self.zone(text, origin, Some(path)));
+        self.include_depth -= 1;
+        outcome.map_err(|cause| cause.at_line(named.line))
+    }
+
+    fn add(&mut self, mut record: KeyRecord, path: Option<&Path>) -> Result<()> {
+        ensure!(self.found.len() < MAX_RECORDS, Limit, "there are more than {MAX_RECORDS} keys");
+        if let Some(path) = path {
+            record.set_file(&disk::show(path));
+        }
+        self.found.push(record);
+        Ok(())
+    }
+}
