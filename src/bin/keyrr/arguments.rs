@@ -198,18 +198,6 @@ impl Arguments {
         }
         Ok(policy)
     }
-
-    /// The keys whose files the operands name.
-    pub fn keys(&self) -> Result<Vec<keyrr::Key>> {
-        if self.operands.is_empty() {
-            return usage("a key file is missing");
-        }
-        let policy = self.policy()?;
-        self.operands
-            .iter()
-            .map(|path| Ok(keyrr::Key::from_files(&policy, path.as_ref())?))
-            .collect()
-    }
 }
 
 pub fn to_text(word: &OsStr) -> Result<&str> {

@@ -1,11 +1,13 @@
 //! `keyrr curve`, and the file that it writes.
 
 use crate::arguments::{Arguments, Options, usage};
-use crate::{Command, Result, to_hex};
+use crate::{Command, Result, input, to_hex, warn};
 use keyrr::{Curve, CurveEquation, Policy};
-use std::{fs::File, io::Read, path::Path};
+use std::path::Path;
 
 const MAX_FILE_LEN: u64 = 1 << 16;
+/// What an editor may add to ASCII: a byte order mark, and the zeros of UTF-16.
+const ENCODING_OCTETS: &[u8] = b"\0\xef\xbb\xbf\xfe\xff";
 
 pub const COMMAND: Command = Command {
     help: "\
@@ -47,7 +49,7 @@ fn run(arguments: &Arguments) -> Result<String> {
     };
     let curve = Curve::from_equation(&arguments.policy()?, &equation)?;
     for weakness in curve.weaknesses() {
-        eprintln!("keyrr: warning: the curve is weak: {weakness}");
+        warn(format!("the curve is weak: {weakness}"));
     }
     Ok(to_hex(&curve.to_wire()?) + "\n")
 }
@@ -55,21 +57,27 @@ fn run(arguments: &Arguments) -> Result<String> {
 /// A named curve, or else the one in a file.
 pub fn load(policy: &Policy, name: &Path) -> Result<Curve> {
     match Curve::from_name(&name.to_string_lossy()) {
-        Err(_) if name.exists() => {
-            read(policy, name).map_err(|cause| format!("{name:?}: {cause}").into())
-        }
-        named => Ok(named?),
+        Ok(curve) => Ok(curve),
+        Err(_) if name.exists() => read(policy, name),
+        Err(cause) => Err(cause.into()),
     }
 }
 
 fn read(policy: &Policy, path: &Path) -> Result<Curve> {
-    let mut text = Vec::new();
-    File::open(path)?.take(MAX_FILE_LEN).read_to_end(&mut text)?;
-    // What an editor adds: white space, a byte order mark, and the zeros of UTF-16.
-    text.retain(|octet| !octet.is_ascii_whitespace() && !b"\0\xef\xbb\xbf\xfe\xff".contains(octet));
-    let digit = |octet: &u8| char::from(*octet).to_digit(16);
-    let octets =
-        text.chunks(2).map(|pair| Some((digit(&pair[0])? << 4 | digit(pair.get(1)?)?) as u8));
-    let wire: Vec<_> = octets.collect::<Option<_>>().ok_or("it is not a curve in hexadecimal")?;
-    Ok(Curve::from_wire(policy, &wire)?)
+    let mut digits = input::read(path, MAX_FILE_LEN)?;
+    digits.retain(|octet| !octet.is_ascii_whitespace() && !ENCODING_OCTETS.contains(octet));
+    let Some(wire) = from_hex(&digits) else {
+        return Err(input::blame(path, "it is not a curve in hexadecimal"));
+    };
+    Curve::from_wire(policy, &wire).map_err(|cause| input::blame(path, cause))
+}
+
+fn from_hex(digits: &[u8]) -> Option<Vec<u8>> {
+    let mut octets = Vec::new();
+    for pair in digits.chunks(2) {
+        let &[high, low] = pair else { return None };
+        let octet = 16 * char::from(high).to_digit(16)? + char::from(low).to_digit(16)?;
+        octets.push(octet as u8);
+    }
+    Some(octets)
 }

@@ -3,8 +3,12 @@
 mod arguments;
 mod curve;
 mod ds;
+mod import;
+mod input;
 mod keygen;
+mod record;
 mod show;
+mod time;
 mod tkey;
 
 use arguments::{Arguments, Options, Usage, usage};
@@ -25,9 +29,10 @@ const HELP: &str = "\
 Usage: keyrr COMMAND [OPTION]... [ARGUMENT]...
 
 Commands:
-  keygen  make a key pair
-  show    explain a key
-  ds      print the DS record of a key
+  keygen  make a key pair, or a TSIG key
+  import  make a key pair's files from a lone private key
+  show    explain the keys in a file
+  ds      print the DS records of the keys in a file
   curve   make an algorithm 4 curve from its equation
   tkey    agree on a TSIG key with a server, or delete one
 
@@ -41,6 +46,11 @@ fn now() -> u64 {
     SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_secs())
 }
 
+fn warn(message: String) {
+    // A warning that cannot be printed is no reason to stop.
+    let _ = writeln!(std::io::stderr(), "keyrr: warning: {message}");
+}
+
 fn to_hex(octets: &[u8]) -> String {
     octets.iter().map(|octet| format!("{octet:02X}")).collect()
 }
@@ -50,6 +60,7 @@ fn run() -> Result<String> {
     let name = words.next().unwrap_or_default();
     let command = match name.to_string_lossy().as_ref() {
         "keygen" => keygen::COMMAND,
+        "import" => import::COMMAND,
         "show" => show::COMMAND,
         "ds" => ds::COMMAND,
         "curve" => curve::COMMAND,
@@ -69,9 +80,12 @@ fn run() -> Result<String> {
     (command.run)(&arguments)
 }
 
+fn print(text: String) -> Result<()> {
+    Ok(std::io::stdout().write_all(text.as_bytes())?)
+}
+
 fn main() -> ExitCode {
-    let printed = run().and_then(|text| Ok(std::io::stdout().write_all(text.as_bytes())?));
-    let Err(error) = printed else { return ExitCode::SUCCESS };
+    let Err(error) = run().and_then(print) else { return ExitCode::SUCCESS };
     let (status, hint) = if error.is::<Usage>() { (2, " (try --help)") } else { (1, "") };
     let _ = writeln!(std::io::stderr(), "keyrr: {error}{hint}");
     ExitCode::from(status)
