@@ -1,5 +1,6 @@
 //! Eight elements of a prime field of up to 256 bits at once, with AVX-512 IFMA.
 
+use super::plain::cast;
 use crate::arith::{Cpu, Ring, limbs};
 use num_bigint::BigUint;
 use std::arch::x86_64::*;
@@ -26,7 +27,7 @@ pub(crate) struct Lanes {
 
 /// Transposes eight integers into vectors.
 fn gather(values: [&[u64]; LANES]) -> Vector {
-    std::array::from_fn(|i| bytemuck::cast(values.map(|value| limbs::bits(value, 52 * i, 52))))
+    std::array::from_fn(|i| cast(values.map(|value| limbs::bits(value, 52 * i, 52))))
 }
 
 impl Lanes {
@@ -39,7 +40,7 @@ impl Lanes {
             Self {
                 p: splat(p),
                 twice_p: splat(&(p << 1)),
-                factor: bytemuck::cast([factor; LANES]),
+                factor: cast([factor; LANES]),
                 one: power(260),
                 entry: power(520 - 64 * words),
                 exit: power(64 * words),
@@ -55,7 +56,7 @@ impl Lanes {
     pub(crate) fn leave(&self, a: &Vector) -> [[u64; 4]; LANES] {
         // SAFETY: `self` exists.
         let reduced = unsafe { difference(&self.mul(a, &self.exit), &self.p, &self.p) };
-        let rows: [[u64; LANES]; LIMBS] = bytemuck::cast(reduced);
+        let rows: [[u64; LANES]; LIMBS] = cast(reduced);
         let word =
             |lane: usize, i: usize| rows[i][lane] >> (12 * i) | rows[i + 1][lane] << (52 - 12 * i);
         std::array::from_fn(|lane| std::array::from_fn(|i| word(lane, i)))
@@ -76,7 +77,7 @@ impl Lanes {
             out
         }
         // SAFETY: `self` exists.
-        unsafe { run(table, bytemuck::cast(indices)) }
+        unsafe { run(table, cast(indices)) }
     }
 
     /// Negates the lanes whose bit is set.
@@ -145,7 +146,7 @@ impl Ring for Lanes {
     type El = Vector;
 
     fn zero(&self) -> Vector {
-        bytemuck::Zeroable::zeroed()
+        cast([[0u64; LANES]; LIMBS])
     }
 
     fn one(&self) -> Vector {

@@ -5,9 +5,15 @@
 pub(super) mod clmul;
 pub(super) mod convolve;
 #[cfg(has_avx512_kernels)]
+#[clippy::msrv = "1.89"]
 pub(crate) mod lanes;
 pub(super) mod montgomery;
 #[cfg(has_avx512_kernels)]
+#[clippy::msrv = "1.89"]
 pub(super) mod octets;
 #[cfg(has_avx512_kernels)]
+#[clippy::msrv = "1.89"]
+mod plain;
+#[cfg(has_avx512_kernels)]
+#[clippy::msrv = "1.89"]
 pub(crate) mod power;

@@ -4,9 +4,10 @@
 //! sums. Reduction is a linear map, kept as the blocks of its matrix that are not zero, so a sparse
 //! field polynomial costs little and a dense one as much as the product.
 
+use super::plain::cast;
 use crate::arith::extension::Polynomials;
 use crate::arith::{Cpu, FieldSpec};
-use bytemuck::{cast, cast_slice, cast_slice_mut};
+use bytemuck::{cast_slice, cast_slice_mut};
 use num_bigint::BigUint;
 use std::arch::x86_64::*;
 

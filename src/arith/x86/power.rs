@@ -1,5 +1,6 @@
 //! One exponentiation modulo an odd number of up to 4158 bits, with AVX-512 IFMA.
 
+use super::plain::{as_limbs, as_limbs_mut, cast};
 use crate::arith::{Cpu, limbs};
 use num_bigint::BigUint;
 use std::arch::x86_64::*;
@@ -14,7 +15,7 @@ type Number<const V: usize> = [__m512i; V];
 fn split<const V: usize>(value: &BigUint) -> Number<V> {
     let words = value.to_u64_digits();
     let limb = |i: usize| limbs::bits(&words, 52 * i, 52);
-    std::array::from_fn(|v| bytemuck::cast::<[u64; 8], _>(std::array::from_fn(|i| limb(8 * v + i))))
+    std::array::from_fn(|v| cast::<[u64; 8], _>(std::array::from_fn(|i| limb(8 * v + i))))
 }
 
 /// Writes `base`^`exponent` mod `p`, big-endian, to `out`, if this kernel serves `p`. The base is
@@ -71,7 +72,7 @@ fn run<const V: usize>(p: &BigUint, base: &BigUint, exponent: &[u8], out: &mut [
 
     // A product with 1 is at most p, and is p only for a multiple of p.
     let result = mul(&result, &split(&1u8.into()));
-    let result: Zeroizing<Vec<u64>> = bytemuck::cast_slice(&result).to_vec().into();
+    let result: Zeroizing<Vec<u64>> = as_limbs(&result).to_vec().into();
     for (i, octet) in out.iter_mut().rev().enumerate() {
         let (limb, shift) = (8 * i / 52, 8 * i % 52);
         let next = result.get(limb + 1).copied().unwrap_or(0);
@@ -88,7 +89,7 @@ fn product<const V: usize>(a: &Number<V>, b: &Number<V>, p: &Number<V>, factor: 
     let lowest = |vector| _mm_cvtsi128_si64(_mm512_castsi512_si128(vector)) as u64;
     let (a0, p0) = (u128::from(lowest(a[0])), u128::from(lowest(p[0])));
     let (mut sums, mut low) = ([zero; V], 0u64);
-    for &limb in bytemuck::cast_slice::<_, u64>(b) {
+    for &limb in as_limbs(b) {
         let partial = a0.wrapping_mul(limb.into()).wrapping_add(low.into());
         let m = (partial as u64).wrapping_mul(factor) & MASK;
         let carry = (p0.wrapping_mul(m.into()).wrapping_add(partial) >> 52) as u64;
@@ -105,7 +106,7 @@ fn product<const V: usize>(a: &Number<V>, b: &Number<V>, p: &Number<V>, factor: 
             sums[v] = _mm512_add_epi64(sums[v], high);
         }
     }
-    let limbs: &mut [u64] = bytemuck::cast_slice_mut(&mut sums);
+    let limbs: &mut [u64] = as_limbs_mut(&mut sums);
     limbs[0] = low;
     let mut carry = 0;
     for limb in limbs {
