@@ -182,7 +182,8 @@ thread_local! {
 #[cold]
 fn report(error: &Error) -> keyrr_status {
     let text = error.to_string().replace(char::is_control, " ");
-    let text = &text[..text.floor_char_boundary(MESSAGE_SIZE - 1)];
+    let end = (0..MESSAGE_SIZE).rfind(|&end| text.is_char_boundary(end));
+    let text = &text[..end.unwrap_or(0)];
     let mut buffer = [0; MESSAGE_SIZE];
     buffer[..text.len()].copy_from_slice(text.as_bytes());
     LAST_ERROR.set(buffer);

@@ -52,8 +52,7 @@ impl RsaKey {
     /// that depend on it and on the private key, so it looks like any other from outside.
     pub(crate) fn decrypt(&self, data: &[u8]) -> Result<(Secret, Mask)> {
         let (size, d) = (self.rsa.size(), self.secret().ok_or_else(no_secret)?);
-        let whole =
-            data.len().is_multiple_of(size) && (1..=MAX_BLOCKS).contains(&(data.len() / size));
+        let whole = data.len() % size == 0 && (1..=MAX_BLOCKS).contains(&(data.len() / size));
         ensure!(whole, Malformed, "the key data is not 1 to {MAX_BLOCKS} blocks of {size} octets");
         let mut secret = Secret::new(Vec::with_capacity(data.len()));
         let mut all_sound = Mask::from_bit(1);
