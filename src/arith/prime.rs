@@ -29,13 +29,21 @@ pub(super) struct Modulus<const N: usize> {
     pub(super) p: [u64; N],
     /// -1/p mod 2^64.
     pub(super) factor: u64,
+    /// Whether p is [`P256`].
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code, reason = "no kernel asks"))]
+    pub(super) is_p256: bool,
 }
+
+/// 2^256 - 2^224 + 2^192 + 2^96 - 1. Most zones use it, and its form saves a kernel much work.
+const P256: [u64; 4] = [u64::MAX, 0xffff_ffff, 0, 0xffff_ffff_0000_0001];
 
 /// The residue x is stored as xR mod p, below p, where R is 2^(64N).
 pub(crate) struct Prime<const N: usize> {
     modulus: Modulus<N>,
     /// R, R^2 and R^3 mod p.
-    powers: [[u64; N]; 3],
+    r: [u64; N],
+    r_squared: [u64; N],
+    r_cubed: [u64; N],
     size: BigUint,
     cpu: Cpu,
 }
@@ -43,11 +51,22 @@ pub(crate) struct Prime<const N: usize> {
 impl<const N: usize> Prime<N> {
     /// `p` is odd, above 1 and below R.
     pub(crate) fn new(p: &BigUint, cpu: Cpu) -> Self {
-        let powers =
-            [1, 2, 3].map(|k| limbs::from_big(&((BigUint::from(1u8) << (64 * N * k)) % p)));
+        let r_to_the =
+            |power: usize| limbs::from_big(&((BigUint::from(1u8) << (64 * N * power)) % p));
         let limbs: [u64; N] = limbs::from_big(p);
-        let modulus = Modulus { p: limbs, factor: limbs::negated_inverse(limbs[0]) };
-        Self { modulus, powers, size: p.clone(), cpu }
+        let modulus = Modulus {
+            p: limbs,
+            factor: limbs::negated_inverse(limbs[0]),
+            is_p256: limbs[..] == P256,
+        };
+        Self {
+            modulus,
+            r: r_to_the(1),
+            r_squared: r_to_the(2),
+            r_cubed: r_to_the(3),
+            size: p.clone(),
+            cpu,
+        }
     }
 
     pub(crate) fn modulus(&self) -> &[u64; N] {
@@ -56,12 +75,12 @@ impl<const N: usize> Prime<N> {
 
     /// The element for any N-limb integer.
     pub(crate) fn enter(&self, integer: &[u64; N]) -> [u64; N] {
-        self.mul(&self.powers[1], integer)
+        self.mul(&self.r_squared, integer)
     }
 
     /// The element for `low` + `high` R.
     pub(crate) fn enter_wide(&self, low: &[u64; N], high: &[u64; N]) -> [u64; N] {
-        self.add(&self.enter(low), &self.mul(&self.powers[2], high))
+        self.add(&self.enter(low), &self.mul(&self.r_cubed, high))
     }
 
     /// The residue, below p.
@@ -81,7 +100,7 @@ impl<const N: usize> Prime<N> {
     /// 2p: each round adds less than 2p(2^64 - 1) and divides by 2^64.
     #[inline(never)]
     fn mul_portable(&self, a: &[u64; N], b: &[u64; N]) -> [u64; N] {
-        let Modulus { p, factor } = &self.modulus;
+        let Modulus { p, factor, .. } = &self.modulus;
         let (mut sum, mut top) = ([0; N], false);
         for &limb in b {
             let (low, mut carry) = limbs::mul_add(a[0], limb, sum[0], 0);
@@ -108,7 +127,7 @@ impl<const N: usize> Ring for Prime<N> {
 
     #[inline(always)]
     fn one(&self) -> [u64; N] {
-        self.powers[0]
+        self.r
     }
 
     #[inline]
@@ -156,6 +175,6 @@ impl<const N: usize> Field for Prime<N> {
 
     fn invert(&self, a: &[u64; N]) -> [u64; N] {
         // R^2 / xR is the stored form of 1/x.
-        inverse::divide(&self.modulus, self.size.bits(), &self.powers[1], a)
+        inverse::divide(&self.modulus, self.size.bits(), &self.r_squared, a)
     }
 }

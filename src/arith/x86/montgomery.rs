@@ -42,17 +42,34 @@ macro_rules! row {
     };
 }
 
+/// Adds the multiple of p that makes the lowest register 0. The factor is at `$factor` in the modulus.
+macro_rules! reduce {
+    ($factor:literal; $low:literal $($rest:literal)+) => {
+        concat!(
+            "mov rdx, [rcx+", $factor, "]\n imul rdx, ", $low, "\n xor eax, eax\n",
+            row!("rcx", ""; $low $($rest)+)
+        )
+    };
+    // For P-256 the multiple is t0 p = t0 (2^96 - 1) + t0 p[3] 2^192, which takes one product.
+    (p256; $t0:literal $t1:literal $t2:literal $t3:literal $t4:literal $t5:literal) => {
+        concat!(
+            "mov rdx, ", $t0, "\n mulx r15, rax, [rcx+24]\n shl ", $t0, ", 32\n shr rdx, 32\n",
+            "add ", $t1, ", ", $t0, "\n adc ", $t2, ", rdx\n adc ", $t3, ", rax\n",
+            "adc ", $t4, ", r15\n adc ", $t5, ", 0\n xor ", $t0, ", ", $t0, "\n"
+        )
+    };
+}
+
 /// One round for each limb of b, and then the conditional subtraction of p.
 macro_rules! rounds {
-    ($factor:literal; ; $($register:literal)+) => {
+    ($reduction:tt; ; $($register:literal)+) => {
         subtract!("sub", ""; ; $($register)+)
     };
-    ($factor:literal; $limb:literal $($limbs:literal)*; $low:literal $($rest:literal)+) => {
+    ($reduction:tt; $limb:literal $($limbs:literal)*; $low:literal $($rest:literal)+) => {
         concat!(
             "mov rdx, [rdi+", $limb, "]\n xor eax, eax\n", row!("rsi", ""; $low $($rest)+),
-            "mov rdx, [rcx+", $factor, "]\n imul rdx, ", $low, "\n xor eax, eax\n",
-            row!("rcx", ""; $low $($rest)+),
-            rounds!($factor; $($limbs)*; $($rest)+ $low)
+            reduce!($reduction; $low $($rest)+),
+            rounds!($reduction; $($limbs)*; $($rest)+ $low)
         )
     };
 }
@@ -79,8 +96,11 @@ pub(in crate::arith) fn mul<const N: usize>(
     b: &[u64; N],
 ) -> Option<[u64; N]> {
     // The 48 octets below the stack pointer are ours only where the ABI has a red zone.
+    if !(cfg!(unix) && matches!(N, 3 | 4 | 6) && cpu.adx()) {
+        return None;
+    }
     // SAFETY: `cpu` proves that the processor has the features.
-    (cfg!(unix) && matches!(N, 3 | 4 | 6) && cpu.adx()).then(|| unsafe { kernel(modulus, a, b) })
+    Some(unsafe { kernel(modulus, a, b) })
 }
 
 /// Needs BMI2 and ADX.
@@ -101,6 +121,11 @@ unsafe fn kernel<const N: usize>(modulus: &Modulus<N>, a: &[u64; N], b: &[u64; N
         3 => run!(
             rounds!(24; 0 8 16; "r8" "r9" "r10" "r11" "r12"),
             _, inout("r10") 0u64 => _, inout("r11") 0u64 => out[0], inout("r12") 0u64 => out[1]
+        ),
+        4 if modulus.is_p256 => run!(
+            rounds!(p256; 0 8 16 24; "r8" "r9" "r10" "r11" "r12" "r13"),
+            out[3], inout("r10") 0u64 => _, inout("r11") 0u64 => _,
+            inout("r12") 0u64 => out[0], inout("r13") 0u64 => out[1]
         ),
         4 => run!(
             rounds!(32; 0 8 16 24; "r8" "r9" "r10" "r11" "r12" "r13"),

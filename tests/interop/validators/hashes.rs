@@ -48,7 +48,9 @@ fn nsec3_hashes_are_those_of_three_peers() {
 fn ds_records(text: &str) -> Vec<Vec<u8>> {
     let mut records = Vec::new();
     for line in text.lines() {
-        if let [.., "DS", tag, algorithm, digest_type, digest] = line.split_whitespace().collect::<Vec<_>>()[..] {
+        if let [.., "DS", tag, algorithm, digest_type, digest] =
+            line.split_whitespace().collect::<Vec<_>>()[..]
+        {
             let mut rdata = tag.parse::<u16>().unwrap().to_be_bytes().to_vec();
             rdata.extend([algorithm, digest_type].map(|number| number.parse::<u8>().unwrap()));
             rdata.extend(hex::decode(digest).unwrap());

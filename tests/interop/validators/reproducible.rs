@@ -24,7 +24,8 @@ fn deterministic_rrsigs_are_those_of_knot() {
                    dnssec-signing: on\n  dnssec-policy: fixed\n"
             ),
         );
-        let imported = dir.run(&format!("keymgr -c knot.conf example.test import-bind {files}.key"));
+        let imported =
+            dir.run(&format!("keymgr -c knot.conf example.test import-bind {files}.key"));
         let id = imported.lines().next().unwrap();
         dir.run(&format!("keymgr -c knot.conf example.test set {id} ksk=yes zsk=yes"));
         dir.run("kzonesign -c knot.conf example.test");
@@ -35,7 +36,9 @@ fn deterministic_rrsigs_are_those_of_knot() {
         let mut period = None;
         for line in signed.lines() {
             let words: Vec<_> = line.split_whitespace().collect();
-            if let [owner, _, "RRSIG", "TXT", _, _, _, expiration, inception, _, _, signature] = words[..] {
+            if let [owner, _, "RRSIG", "TXT", _, _, _, expiration, inception, _, _, signature] =
+                words[..]
+            {
                 owners.push(owner.parse().unwrap());
                 theirs.push(Base64::decode_vec(signature).unwrap());
                 period = Some([inception, expiration].map(|time| time_from_text(time).unwrap()));

@@ -14,7 +14,8 @@ fn bind_verifies_a_zone_that_a_token_signed() {
     let with_token = "env SOFTHSM2_CONF=./softhsm.conf";
     let util = format!("{with_token} softhsm2-util --pin 1234");
     dir.run(&format!("{util} --init-token --free --label dns --so-pin 5678"));
-    let signer = format!("{with_token} {} {MODULE}", crate::harness::built("examples/pkcs11-sign-zone"));
+    let signer =
+        format!("{with_token} {} {MODULE}", crate::harness::built("examples/pkcs11-sign-zone"));
 
     let kinds = [
         ("RSASHA256", "RSA"),
