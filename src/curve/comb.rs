@@ -65,7 +65,7 @@ impl Windows {
         let mut entries = Vec::with_capacity(row_count * self.row_len());
         let mut base = law.project(point);
         for _ in 0..row_count {
-            entries.extend(law.odd_multiples_vartime(base).take(self.row_len()));
+            law.push_odd_multiples_vartime(base, self.row_len(), &mut entries);
             // A row ends with 2^w - 1 times its base.
             let next_digit = law.add_vartime(&entries[entries.len() - 1], &base);
             base = law.double(&next_digit, self.width * (stride - 1));

@@ -7,6 +7,7 @@ use crate::arith::{Cpu, FieldSpec, is_prime, limbs, random};
 use crate::error::{Result, ensure, error};
 use num_bigint::BigUint;
 use num_integer::Integer;
+use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, Weak};
 use zeroize::Zeroizing;
 
@@ -18,6 +19,8 @@ const MAX_SHARED: usize = 32;
 const MAX_COFACTOR_PRIME: u32 = 1 << 22;
 /// Half of all x are on a curve, so this many draws find the points that a search needs.
 const MAX_DRAWS: usize = 256;
+/// This many random points must agree with the number of points that a user gives.
+const WITNESSES: usize = 8;
 
 /// A curve as plain numbers. Field elements are radix-P integers below P^D.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,10 +37,11 @@ pub(crate) struct Parameters {
 
 impl Parameters {
     /// The least and most points that a curve over this field can have, by Hasse's theorem.
-    fn hasse_bounds(&self) -> (BigUint, BigUint) {
+    fn hasse_bounds(&self) -> RangeInclusive<BigUint> {
         let size = self.field.size();
-        let (width, middle) = ((&size << 2u8).sqrt(), size + 1u8);
-        (&middle - &width, middle + width)
+        let twice_root = (&size << 2u8).sqrt();
+        let middle = size + 1u8;
+        (&middle - &twice_root)..=(middle + twice_root)
     }
 
     /// The group of a sound field and equation.
@@ -51,12 +55,12 @@ impl Parameters {
 
     /// Fills in Q and G, given the number of points (section 4 of the draft).
     pub(crate) fn complete(mut self, points: &BigUint) -> Result<Self> {
-        let (least, most) = self.hasse_bounds();
-        let possible = (&least..=&most).contains(&points);
+        let possible = self.hasse_bounds().contains(points);
         ensure!(possible, BadKey, "the number of points is outside Hasse's bound");
         let group = self.checked_group()?;
         self.q = largest_factor(points.clone())?;
-        let (cofactor, size) = (points / &self.q, self.field.size());
+        let cofactor = points / &self.q;
+        let size = self.field.size();
         let mut witnesses = 0;
         for _ in 0..MAX_DRAWS {
             let Some(point) = group.clone().lift(&random::public_below(&size)?)? else { continue };
@@ -64,7 +68,7 @@ impl Parameters {
             let killed = g.times_vartime(&self.q).is_none();
             ensure!(killed, BadKey, "that is not the curve's number of points");
             witnesses += 1;
-            if witnesses == 8 {
+            if witnesses == WITNESSES {
                 return Ok(Self { g: g.coordinates().0, ..self });
             }
         }
@@ -99,31 +103,18 @@ impl Domain {
     /// Checks a stranger's parameters, cheapest first, unless they are already known. P is 2 or
     /// odd, and the field is within the size limit.
     pub(crate) fn new(parameters: Parameters) -> Result<Arc<Self>> {
-        static SHARED: Mutex<Vec<Weak<Domain>>> = Mutex::new(Vec::new());
-        if let Some(named) = named::recognize(&parameters) {
-            return Ok(named);
-        }
-        // Never waits, so that a lock held across a `fork` costs only the sharing.
-        let known = SHARED.try_lock().ok().and_then(|shared| {
-            shared.iter().filter_map(Weak::upgrade).find(|domain| domain.parameters == parameters)
-        });
-        if let Some(known) = known {
+        if let Some(known) = named::recognize(&parameters).or_else(|| find_shared(&parameters)) {
             return Ok(known);
         }
 
         let q = &parameters.q;
         ensure!(q.bits() > MIN_ORDER_BITS, BadKey, "Q is not above 2^{MIN_ORDER_BITS}");
-        ensure!(*q <= parameters.hasse_bounds().1, BadKey, "Q is above Hasse's bound");
+        ensure!(q <= parameters.hasse_bounds().end(), BadKey, "Q is above Hasse's bound");
         ensure!(q.is_odd() && is_prime(q), BadKey, "Q is not prime");
         let group = parameters.checked_group()?;
         let domain = Arc::new(Self::assemble(parameters, group, Cpu::detect())?);
         domain.check_order(&*domain.g, "G")?;
-        if let Ok(mut shared) = SHARED.try_lock() {
-            shared.retain(|domain| domain.strong_count() > 0);
-            if shared.len() < MAX_SHARED {
-                shared.push(Arc::downgrade(&domain));
-            }
-        }
+        share(&domain);
         Ok(domain)
     }
 
@@ -135,7 +126,7 @@ impl Domain {
 
     fn assemble(parameters: Parameters, group: Arc<dyn Group>, cpu: Cpu) -> Result<Self> {
         let g = lift(&group, &parameters.g, "G")?;
-        let prime_order = &parameters.q << 1u8 > parameters.hasse_bounds().1;
+        let prime_order = &parameters.q << 1u8 > *parameters.hasse_bounds().end();
         let order = ecdsa::order(&parameters.q, cpu);
         Ok(Self { parameters, name: None, g, order, group, prime_order })
     }
@@ -172,6 +163,23 @@ impl Domain {
         let mut out = Zeroizing::new(vec![0; self.parameters.q.bits().div_ceil(8) as usize]);
         limbs::write_be(secret, &mut out);
         out
+    }
+}
+
+/// Unnamed curves that some key holds. Nothing waits for the lock, so one that is held across a
+/// `fork` costs only the sharing.
+static SHARED: Mutex<Vec<Weak<Domain>>> = Mutex::new(Vec::new());
+
+fn find_shared(parameters: &Parameters) -> Option<Arc<Domain>> {
+    let shared = SHARED.try_lock().ok()?;
+    shared.iter().filter_map(Weak::upgrade).find(|domain| domain.parameters == *parameters)
+}
+
+fn share(domain: &Arc<Domain>) {
+    let Ok(mut shared) = SHARED.try_lock() else { return };
+    shared.retain(|domain| domain.strong_count() > 0);
+    if shared.len() < MAX_SHARED {
+        shared.push(Arc::downgrade(domain));
     }
 }
 

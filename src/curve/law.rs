@@ -1,7 +1,9 @@
 //! The group law, for all four equations, in Jacobian coordinates: x = X/Z^2 and y = Y/Z^3.
 //!
 //! The formulas are the chord and tangent rules with their denominators cleared. Where one does
-//! not apply it returns Z = 0, and Z = 0 in gives Z = 0 out.
+//! not apply it returns Z = 0, and Z = 0 in gives Z = 0 out. The affine rules are those of Hankerson,
+//! Menezes and Vanstone, "Guide to Elliptic Curve Cryptography", section 3.1.2. Elements are always
+//! reduced, and timing depends on the curve alone unless a name ends in `_vartime`.
 
 use crate::arith::{Field, Ring, invert_all, roots};
 use crate::error::Result;
@@ -75,7 +77,8 @@ impl<R: Ring> Law<R> {
     fn scale(&self, p: &Affine<R::El>, z: &R::El) -> Affine<R::El> {
         let f = &self.f;
         let zz = f.sqr(z);
-        let (zzz, x) = (f.mul(&zz, z), f.mul(&p.x, &zz));
+        let zzz = f.mul(&zz, z);
+        let x = f.mul(&p.x, &zz);
         Affine { x, y: f.mul(&p.y, &zzz) }
     }
 
@@ -102,23 +105,32 @@ impl<R: Ring> Law<R> {
     /// p + q, where q is on p's Z. Wrong, with Z = 0, if p is q or infinity. The slope is r/Z3.
     fn chord(&self, p: &Jacobian<R::El>, q: &Affine<R::El>) -> Jacobian<R::El> {
         let f = &self.f;
-        let (h, r) = (f.sub(&q.x, &p.x), f.sub(&q.y, &p.y));
-        let (hh, z) = (f.sqr(&h), f.mul(&p.z, &h));
-        let (hhh, v) = (f.mul(&hh, &h), f.mul(&hh, &p.x));
+        let h = f.sub(&q.x, &p.x);
+        let r = f.sub(&q.y, &p.y);
+        let hh = f.sqr(&h);
+        let z = f.mul(&p.z, &h);
+        let hhh = f.mul(&hh, &h);
+        // p's coordinates on the new Z.
+        let old_x = f.mul(&hh, &p.x);
         let old_y = f.mul(&p.y, &hhh);
-        let x = match self.equation {
+
+        // x3 = slope^2 - x1 - x2, where x1 + x2 is 2 `old_x` + h^3. Two equations add terms.
+        let mut x = match self.equation {
             Equation::Binary if R::BINARY => f.mul(&r, &f.add(&r, &z)),
             _ if R::BINARY => f.sqr(&r),
-            _ => f.sub(&f.sqr(&r), &f.double(&v)),
+            _ => f.sub(&f.sqr(&r), &f.double(&old_x)),
         };
-        let mut x = f.sub(&x, &hhh);
+        x = f.sub(&x, &hhh);
         if matches!(self.equation, Equation::Ternary | Equation::Binary) {
             x = f.sub(&x, &self.times(&self.a, || f.sqr(&z)));
         }
-        let y = f.mul(&r, &f.sub(&v, &x));
-        match R::BINARY {
-            true => self.negate(&Jacobian { x, y: f.add(&y, &old_y), z }),
-            false => Jacobian { x, y: f.sub(&y, &old_y), z },
+
+        // The sum is minus the line's third point.
+        let fall = f.mul(&r, &f.sub(&old_x, &x));
+        if R::BINARY {
+            self.negate(&Jacobian { x, y: f.add(&fall, &old_y), z })
+        } else {
+            Jacobian { x, y: f.sub(&fall, &old_y), z }
         }
     }
 
@@ -149,39 +161,54 @@ impl<R: Ring> Law<R> {
 
     /// 2^count p, right for every point.
     pub(super) fn double(&self, p: &Jacobian<R::El>, count: usize) -> Jacobian<R::El> {
-        match self.equation {
-            _ if count == 0 => *p,
-            _ if !R::BINARY => self.double_odd(*p, count),
-            Equation::Binary => (0..count).fold(*p, |p, _| self.double_binary(&p)),
-            _ => (0..count).fold(*p, |p, _| self.double_supersingular(&p)),
+        if count == 0 {
+            return *p;
         }
+        if !R::BINARY {
+            return self.double_odd(*p, count);
+        }
+        let mut p = *p;
+        for _ in 0..count {
+            p = match self.equation {
+                Equation::Binary => self.double_binary(&p),
+                _ => self.double_supersingular(&p),
+            };
+        }
+        p
     }
 
     /// The slope is m/Z3. A run of doublings carries aZ^4 along (Cohen, Miyaji and Ono), so any a
     /// is as cheap as -3.
     fn double_odd(&self, mut p: Jacobian<R::El>, count: usize) -> Jacobian<R::El> {
-        let (f, short) = (&self.f, self.equation == Equation::Short);
+        let f = &self.f;
+        let is_short = self.equation == Equation::Short;
         let zz = f.sqr(&p.z);
         // aZ^4, or aZ^2 for the ternary equation.
-        let mut t = self.times(&self.a, || if short { f.sqr(&zz) } else { zz });
+        let mut scaled_a = self.times(&self.a, || if is_short { f.sqr(&zz) } else { zz });
         for remaining in (0..count).rev() {
             let twice_y = f.double(&p.y);
-            let (d, z) = (f.mul(&twice_y, &p.y), f.mul(&twice_y, &p.z));
-            let m = if short {
+            let twice_yy = f.mul(&twice_y, &p.y);
+            let z = f.mul(&twice_y, &p.z);
+            // 3X^2 + aZ^4, or 2aXZ^2 where 2 is -1.
+            let m = if is_short {
                 let xx = f.sqr(&p.x);
-                f.add(&f.double(&xx), &f.add(&xx, &t))
+                f.add(&f.double(&xx), &f.add(&xx, &scaled_a))
             } else {
-                f.neg(&f.mul(&t, &p.x))
+                f.neg(&f.mul(&scaled_a, &p.x))
             };
-            let (s, u) = (f.double(&f.mul(&p.x, &d)), f.double(&f.sqr(&d)));
-            let mut x = f.sub(&f.sqr(&m), &f.double(&s));
-            if !short {
-                t = f.mul(&t, &f.double(&d));
-                x = f.sub(&x, &t);
+            // p's coordinates on the new Z: 4XY^2 and 8Y^4.
+            let old_x = f.double(&f.mul(&p.x, &twice_yy));
+            let old_y = f.double(&f.sqr(&twice_yy));
+
+            let mut x = f.sub(&f.sqr(&m), &f.double(&old_x));
+            if !is_short {
+                scaled_a = f.mul(&scaled_a, &f.double(&twice_yy));
+                x = f.sub(&x, &scaled_a);
             } else if remaining > 0 && !matches!(self.a, Coefficient::Zero) {
-                t = f.mul(&t, &f.double(&u));
+                scaled_a = f.mul(&scaled_a, &f.double(&old_y));
             }
-            p = Jacobian { x, y: f.sub(&f.mul(&m, &f.sub(&s, &x)), &u), z };
+            let y = f.sub(&f.mul(&m, &f.sub(&old_x, &x)), &old_y);
+            p = Jacobian { x, y, z };
         }
         p
     }
@@ -189,8 +216,11 @@ impl<R: Ring> Law<R> {
     /// x3 = x^2 + b/x^2, and y3 = x^2 + (x + y/x + 1) x3.
     fn double_binary(&self, p: &Jacobian<R::El>) -> Jacobian<R::El> {
         let f = &self.f;
-        let (xx, zz, yz) = (f.sqr(&p.x), f.sqr(&p.z), f.mul(&p.y, &p.z));
-        let (xxxx, z) = (f.sqr(&xx), f.mul(&p.x, &zz));
+        let xx = f.sqr(&p.x);
+        let zz = f.sqr(&p.z);
+        let yz = f.mul(&p.y, &p.z);
+        let xxxx = f.sqr(&xx);
+        let z = f.mul(&p.x, &zz);
         let x = f.add(&xxxx, &self.times(&self.b, || f.sqr(&f.sqr(&zz))));
         let y = f.add(&f.mul(&xxxx, &z), &f.mul(&f.add(&f.add(&z, &xx), &yz), &x));
         Jacobian { x, y, z }
@@ -202,7 +232,8 @@ impl<R: Ring> Law<R> {
         let zz = f.sqr(&p.z);
         let m = f.add(&f.sqr(&p.x), &self.times(&self.a, || f.sqr(&zz)));
         let factor = self.times(&self.c, || f.mul(&zz, &p.z));
-        let (old, x) = (self.scale(&p.xy(), &factor), f.sqr(&m));
+        let old = self.scale(&p.xy(), &factor);
+        let x = f.sqr(&m);
         let y = f.add(&f.mul(&m, &f.add(&old.x, &x)), &old.y);
         self.negate(&Jacobian { x, y, z: f.mul(&factor, &p.z) })
     }
@@ -223,9 +254,11 @@ impl<F: Field> Law<F> {
     }
 
     pub(super) fn is_singular(&self) -> bool {
-        let (f, [a, b, c]) = (&self.f, self.coefficients());
+        let f = &self.f;
+        let [a, b, c] = self.coefficients();
         let triple = |value| f.add(&f.double(&value), &value);
         let discriminant = match self.equation {
+            // 4a^3 + 27b^2.
             Equation::Short => {
                 let twice_a = f.double(&a);
                 f.add(&f.mul(&f.sqr(&twice_a), &a), &triple(f.sqr(&triple(b))))
@@ -239,7 +272,9 @@ impl<F: Field> Law<F> {
 
     /// One of the points with this x, if there is any.
     pub(super) fn lift_vartime(&self, x: &F::El) -> Result<Option<Affine<F::El>>> {
-        let (f, [a, b, c]) = (&self.f, self.coefficients());
+        let f = &self.f;
+        let [a, b, c] = self.coefficients();
+        // The equation is y^2 = `right`, or y^2 + `linear` y = `right` in characteristic 2.
         let quadratic = match self.equation {
             Equation::Ternary | Equation::Binary => f.mul(&f.add(x, &a), x),
             _ => f.add(&f.sqr(x), &a),
@@ -249,8 +284,10 @@ impl<F: Field> Law<F> {
         let y = if !F::BINARY {
             roots::square_root(f, &right)?
         } else if f.is_zero(&linear).vartime() {
+            // Every element is a square, of its power to half of the field's size.
             Some(f.pow(&right, &(f.size() >> 1)))
         } else {
+            // With y = `linear` t, it becomes t^2 + t = `scaled`.
             let scaled = f.mul(&right, &f.sqr(&f.invert(&linear)));
             roots::binary_root(f, &scaled)?.map(|root| f.mul(&root, &linear))
         };
@@ -287,6 +324,7 @@ impl<F: Field> Law<F> {
         } else if self.is_infinity_vartime(p) {
             None
         } else {
+            // The two have one x, so they are equal or opposite.
             Some(if self.f.equal_vartime(&p.y, &q.y) { self.double(p, 1) } else { sum })
         }
     }
@@ -299,14 +337,19 @@ impl<F: Field> Law<F> {
         points.iter().zip(&inverses).map(|(p, inverse)| self.scale(&p.xy(), inverse)).collect()
     }
 
-    /// p, 3p, 5p and so on.
-    pub(super) fn odd_multiples_vartime(
+    /// Appends p, 3p, 5p and so on: `count` points, and at least one.
+    pub(super) fn push_odd_multiples_vartime(
         &self,
         p: Jacobian<F::El>,
-    ) -> impl Iterator<Item = Jacobian<F::El>> {
-        let (step, mut last) = (self.double(&p, 1), None);
-        std::iter::repeat_with(move || {
-            *last.insert(last.map_or(p, |last| self.add_vartime(&last, &step)))
-        })
+        count: usize,
+        out: &mut Vec<Jacobian<F::El>>,
+    ) {
+        let step = self.double(&p, 1);
+        let mut multiple = p;
+        out.push(multiple);
+        for _ in 1..count {
+            multiple = self.add_vartime(&multiple, &step);
+            out.push(multiple);
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! A [`Point`] over a known field: its tables, and the choice of a method for each product.
 
+#[cfg(has_avx512_kernels)]
+use super::batch::{self, LaneComb};
 use super::comb::{Comb, MIN_SHARED, SECRET_WIDTH, Windows};
 use super::law::{Affine, Jacobian, Law};
 use super::point::{Claim, Point};
@@ -23,7 +25,7 @@ pub(super) struct Member<F: Field> {
     full: OnceBox<Table<F>>,
     compact: OnceBox<Table<F>>,
     #[cfg(has_avx512_kernels)]
-    lanes: OnceBox<Option<super::batch::LaneComb>>,
+    lanes: OnceBox<Option<LaneComb>>,
 }
 
 impl<F: Field> Member<F> {
@@ -39,14 +41,20 @@ impl<F: Field> Member<F> {
         })
     }
 
+    /// The table for the vector back end, if there is one and it pays for `count` scalars.
+    #[cfg(has_avx512_kernels)]
+    fn lanes(&self, count: usize, q: &BigUint) -> Option<&LaneComb> {
+        if count < batch::MIN_SCALARS {
+            return None;
+        }
+        self.lanes.get_or_init(|| Box::new(LaneComb::new(&self.law, &self.at, q))).as_ref()
+    }
+
     /// What [`Comb::times`] gives for each scalar.
     fn comb_multiples(&self, scalars: &[&[u64]], q: &BigUint) -> Few<Jacobian<F::El>> {
         #[cfg(has_avx512_kernels)]
-        if scalars.len() > 2 {
-            let build = || Box::new(super::batch::LaneComb::new(&self.law, &self.at, q));
-            if let Some(lanes) = self.lanes.get_or_init(build) {
-                return lanes.times(&self.law.f, scalars).into();
-            }
+        if let Some(lanes) = self.lanes(scalars.len(), q) {
+            return lanes.times(&self.law.f, scalars).into();
         }
         let comb = self.for_secrets.get_or_init(|| {
             let windows = Windows::fitting::<Affine<F::El>>(SECRET_WIDTH, q);
@@ -97,18 +105,34 @@ impl<F: Field> Member<F> {
         }
     }
 
-    /// uG + vY for each claim, where both points have tables and the batch is worth it.
-    fn sums_vartime(&self, y: &Self, claims: &[Claim<'_>]) -> Option<Sums<'_, F>> {
+    /// uG + vY for each claim, where both points have tables and the batch is worth it. A sum with
+    /// Z = 0 is one that the batch could not finish.
+    #[cfg_attr(not(has_avx512_kernels), expect(unused_variables, reason = "only lanes need q"))]
+    fn sums_vartime(
+        &self,
+        y: &Self,
+        claims: &[Claim<'_>],
+        q: &BigUint,
+    ) -> Option<Vec<Jacobian<F::El>>> {
+        let g_table = self.full.get()?;
+        let y_table = y.table()?;
+        // A key with a compact table has no memory to spare for another.
+        #[cfg(has_avx512_kernels)]
+        if y.full.get().is_some() {
+            if let (Some(g), Some(y)) = (self.lanes(claims.len(), q), y.lanes(claims.len(), q)) {
+                return Some(g.sums(&self.law.f, y, claims));
+            }
+        }
         if claims.len() < MIN_SHARED {
             return None;
         }
-        let g_table = self.full.get()?;
-        let y_table = y.table()?;
         let us: Vec<_> = claims.iter().map(|claim| claim.u).collect();
         let vs: Vec<_> = claims.iter().map(|claim| claim.v).collect();
         let mut sums = Sums::of_multiples(&self.law, y_table, &vs);
         sums.add_multiples(g_table, &us);
-        Some(sums)
+        let project =
+            |sum: &Option<_>| sum.as_ref().map_or(self.law.infinity(), |sum| self.law.project(sum));
+        Some(sums.points.iter().map(project).collect())
     }
 }
 
@@ -178,12 +202,12 @@ impl<F: Field> Point for Member<F> {
 
     fn check_claims(&self, y: &dyn Point, claims: &[Claim<'_>], q: &BigUint) -> Few<bool> {
         let y: &Self = y.as_any().downcast_ref().expect("the points are on one curve");
-        let sums = self.sums_vartime(y, claims);
+        let sums = self.sums_vartime(y, claims, q);
         let mut verdicts = Few::with_capacity(claims.len());
         for (i, claim) in claims.iter().enumerate() {
-            let sum = match sums.as_ref().and_then(|sums| sums.points[i].as_ref()) {
-                Some(affine) => self.law.project(affine),
-                None => self.sum_vartime(y, claim),
+            let sum = match &sums {
+                Some(sums) if !self.law.is_infinity_vartime(&sums[i]) => sums[i],
+                _ => self.sum_vartime(y, claim),
             };
             verdicts.push(has_x_vartime(&self.law, &sum, claim.r, q));
         }

@@ -66,7 +66,7 @@ impl<F: Field> Table<F> {
     }
 
     /// Whether there is a row for each digit.
-    pub(super) fn is_full(&self) -> bool {
+    fn is_full(&self) -> bool {
         self.layout.stride == 1
     }
 

@@ -29,28 +29,44 @@ pub(crate) fn modulus_security(bits: u32) -> u32 {
 }
 
 impl Parameters {
+    /// The least k for which Q divides (P^D)^k - 1, if it is small.
+    fn embedding_degree(&self) -> Option<u32> {
+        let size = self.field.size() % &self.q;
+        let mut power = size.clone();
+        for degree in 1..=MAX_EMBEDDING_DEGREE {
+            if power.is_one() {
+                return Some(degree);
+            }
+            power = power * &size % &self.q;
+        }
+        None
+    }
+
     /// Bits of security, and what lowers them from the half of Q's bits that Pollard's rho takes.
     pub(crate) fn strength(&self) -> (u32, Vec<Weakness>) {
-        let (field, rho) = (&self.field, self.q.bits() as u32 / 2);
-        let mut found = Vec::new();
-        let size = field.size() % &self.q;
-        let powers = std::iter::successors(Some(size.clone()), |x| Some(x * &size % &self.q));
-        if let Some((degree, _)) = (1..=MAX_EMBEDDING_DEGREE).zip(powers).find(|(_, x)| x.is_one())
-        {
+        let field = &self.field;
+        let against_rho = self.q.bits() as u32 / 2;
+        let mut security = against_rho;
+        let mut weaknesses = Vec::new();
+        if let Some(degree) = self.embedding_degree() {
+            let mut in_the_field = modulus_security(degree * field.bits());
             // Small characteristic has quasi-polynomial algorithms, and gets half the credit.
-            let small = u32::from(field.p.bits() <= 16);
-            let security = modulus_security(degree * field.bits()) >> small;
-            found.push((Weakness::LowEmbeddingDegree, security));
+            if field.p.bits() <= 16 {
+                in_the_field /= 2;
+            }
+            security = security.min(in_the_field);
+            weaknesses.push(Weakness::LowEmbeddingDegree);
         }
         if self.q == field.p {
-            found.push((Weakness::Anomalous, 0));
+            security = 0;
+            weaknesses.push(Weakness::Anomalous);
         }
         if field.degree > 1 && !is_prime(&field.degree.into()) {
             // Gaudry's index calculus saves a quarter of the bits at degree 4.
-            found.push((Weakness::CompositeDegree, rho * 3 / 4));
+            security = security.min(against_rho * 3 / 4);
+            weaknesses.push(Weakness::CompositeDegree);
         }
-        let security = found.iter().fold(rho, |least, (_, bits)| least.min(*bits));
-        (security, found.into_iter().map(|(weakness, _)| weakness).collect())
+        (security, weaknesses)
     }
 }
 

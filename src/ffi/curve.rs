@@ -5,7 +5,7 @@ use super::boundary::{
 };
 use super::policy::{keyrr_policy, policy_or_default};
 use super::status::{guard, keyrr_status};
-use crate::{Curve, CurveEquation, FieldKind, Weakness};
+use crate::{Curve, CurveEquation, FieldKind, Result, Weakness};
 use std::ffi::c_char;
 
 /// A checked algorithm 4 curve with its base point. Keys on one curve share its tables.
@@ -45,8 +45,11 @@ pub unsafe extern "C" fn keyrr_curve_from_name(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (out, name) = unsafe { (OutHandle::cleared(out)?, text(name, "name")?) };
-        out.give(keyrr_curve(Curve::from_name(name)?))
+        unsafe {
+            let out = OutHandle::cleared(out)?;
+            let name = text(name, "name")?;
+            out.give(keyrr_curve(Curve::from_name(name)?))
+        }
     })
 }
 
@@ -60,10 +63,12 @@ pub unsafe extern "C" fn keyrr_curve_from_wire(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (out, policy, wire) = unsafe {
-            (OutHandle::cleared(out)?, policy_or_default(policy), items(wire, len, "wire")?)
-        };
-        out.give(keyrr_curve(Curve::from_wire(policy, wire)?))
+        unsafe {
+            let out = OutHandle::cleared(out)?;
+            let policy = policy_or_default(policy);
+            let wire = items(wire, len, "wire")?;
+            out.give(keyrr_curve(Curve::from_wire(policy, wire)?))
+        }
     })
 }
 
@@ -85,21 +90,19 @@ pub unsafe extern "C" fn keyrr_curve_from_equation(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (out, policy, p, polynomial, a, b, c, points) = unsafe {
-            (
-                OutHandle::cleared(out)?,
-                policy_or_default(policy),
-                text(p, "p")?,
-                optional_text(polynomial, "polynomial")?,
-                text(a, "a")?,
-                text(b, "b")?,
-                optional_text(c, "c")?,
-                text(points, "points")?,
-            )
-        };
-        let alternate = flag(alternate, "alternate")?;
-        let equation = CurveEquation { p, polynomial, a, b, c, alternate, points };
-        out.give(keyrr_curve(Curve::from_equation(policy, &equation)?))
+        unsafe {
+            let out = OutHandle::cleared(out)?;
+            let policy = policy_or_default(policy);
+            let p = text(p, "p")?;
+            let polynomial = optional_text(polynomial, "polynomial")?;
+            let a = text(a, "a")?;
+            let b = text(b, "b")?;
+            let c = optional_text(c, "c")?;
+            let points = text(points, "points")?;
+            let alternate = flag(alternate, "alternate")?;
+            let equation = CurveEquation { p, polynomial, a, b, c, alternate, points };
+            out.give(keyrr_curve(Curve::from_equation(policy, &equation)?))
+        }
     })
 }
 
@@ -113,8 +116,11 @@ pub unsafe extern "C" fn keyrr_curve_to_wire(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (out, curve) = unsafe { (OutBuffer::new(out, cap, len)?, &borrow(curve, "curve")?.0) };
-        out.write(&curve.to_wire()?)
+        unsafe {
+            let out = OutBuffer::new(out, cap, len)?;
+            let curve = &borrow(curve, "curve")?.0;
+            out.write(&curve.to_wire()?)
+        }
     })
 }
 
@@ -128,9 +134,31 @@ pub unsafe extern "C" fn keyrr_curve_name(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (out, curve) =
-            unsafe { (OutBuffer::new(out.cast(), cap, len)?, &borrow(curve, "curve")?.0) };
-        out.write_text(curve.name().unwrap_or_default())
+        unsafe {
+            let out = OutBuffer::new(out.cast(), cap, len)?;
+            let curve = &borrow(curve, "curve")?.0;
+            out.write_text(curve.name().unwrap_or_default())
+        }
+    })
+}
+
+fn property_of(curve: &Curve, property: u32) -> Result<u64> {
+    let bit = |weakness| match weakness {
+        Weakness::LowEmbeddingDegree => KEYRR_WEAK_EMBEDDING_DEGREE,
+        Weakness::Anomalous => KEYRR_WEAK_ANOMALOUS,
+        Weakness::CompositeDegree => KEYRR_WEAK_COMPOSITE_DEGREE,
+    };
+    Ok(match property {
+        KEYRR_CURVE_FIELD => match curve.field_kind() {
+            FieldKind::Prime => KEYRR_FIELD_PRIME,
+            FieldKind::Binary => KEYRR_FIELD_BINARY,
+            FieldKind::Extension => KEYRR_FIELD_EXTENSION,
+        },
+        KEYRR_CURVE_FIELD_BITS => curve.field_bits().into(),
+        KEYRR_CURVE_DEGREE => curve.degree().into(),
+        KEYRR_CURVE_SECURITY_BITS => curve.security_bits().into(),
+        KEYRR_CURVE_WEAKNESSES => curve.weaknesses().into_iter().map(bit).sum(),
+        _ => return Err(unknown(property, "property")),
     })
 }
 
@@ -143,23 +171,11 @@ pub unsafe extern "C" fn keyrr_curve_get(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (curve, value) = unsafe { (&borrow(curve, "curve")?.0, slot(value, "value")?) };
-        let bit = |weakness| match weakness {
-            Weakness::LowEmbeddingDegree => KEYRR_WEAK_EMBEDDING_DEGREE,
-            Weakness::Anomalous => KEYRR_WEAK_ANOMALOUS,
-            Weakness::CompositeDegree => KEYRR_WEAK_COMPOSITE_DEGREE,
-        };
-        value.write(match (property, curve.field_kind()) {
-            (KEYRR_CURVE_FIELD, FieldKind::Prime) => KEYRR_FIELD_PRIME,
-            (KEYRR_CURVE_FIELD, FieldKind::Binary) => KEYRR_FIELD_BINARY,
-            (KEYRR_CURVE_FIELD, FieldKind::Extension) => KEYRR_FIELD_EXTENSION,
-            (KEYRR_CURVE_FIELD_BITS, _) => curve.field_bits().into(),
-            (KEYRR_CURVE_DEGREE, _) => curve.degree().into(),
-            (KEYRR_CURVE_SECURITY_BITS, _) => curve.security_bits().into(),
-            (KEYRR_CURVE_WEAKNESSES, _) => curve.weaknesses().into_iter().map(bit).sum(),
-            _ => return Err(unknown(property, "property")),
-        });
-        Ok(())
+        unsafe {
+            let curve = &borrow(curve, "curve")?.0;
+            slot(value, "value")?.write(property_of(curve, property)?);
+            Ok(())
+        }
     })
 }
 

@@ -90,9 +90,11 @@ pub unsafe extern "C" fn keyrr_policy_set_predefined_curve(
 ) -> keyrr_status {
     guard(|| {
         // SAFETY: the header's rules.
-        let (policy, curve) =
-            unsafe { (&mut borrow_mut(policy, "policy")?.0, &borrow(curve, "curve")?.0) };
-        policy.set_predefined_curve(index, curve)
+        unsafe {
+            let policy = &mut borrow_mut(policy, "policy")?.0;
+            let curve = &borrow(curve, "curve")?.0;
+            policy.set_predefined_curve(index, curve)
+        }
     })
 }
 

@@ -14,6 +14,8 @@ const ED25519: u8 = 15;
 const ED448: u8 = 16;
 const MLDSA44: u8 = 18;
 
+const DEFAULT_MODULUS_BITS: u32 = 2048;
+
 /// The first name of each is the one that BIND writes.
 const NAMES: &[(u8, &[&str])] = &[
     (1, &["RSAMD5"]),
@@ -74,11 +76,11 @@ pub(super) fn parse(policy: &Policy, algorithm: u8, field: &[u8]) -> Result<Arc<
 
 /// `bits` is 0 for the default size.
 pub(super) fn generate(algorithm: u8, bits: u32) -> Result<Generated> {
-    let sized = if bits == 0 { 2048 } else { bits };
-    let generated = match algorithm {
-        DH => dh::generate(sized),
+    let bits_or_default = if bits == 0 { DEFAULT_MODULUS_BITS } else { bits };
+    let (material, field) = match algorithm {
+        DH => dh::generate(bits_or_default),
         ECC => Err(error!(Argument, "an algorithm 4 key needs a curve")),
-        _ if is_rsa(algorithm) => rsa::generate(algorithm, sized),
+        _ if is_rsa(algorithm) => rsa::generate(algorithm, bits_or_default),
         P256 => nist::P256.generate(),
         P384 => nist::P384.generate(),
         ED25519 => eddsa::generate::<eddsa::Ed25519>(),
@@ -86,9 +88,9 @@ pub(super) fn generate(algorithm: u8, bits: u32) -> Result<Generated> {
         MLDSA44 => mldsa::generate(),
         _ => Opaque.generate_like(),
     }?;
-    let own = generated.0.bits();
+    let own = material.bits();
     ensure!(bits == 0 || bits == own, Argument, "{} keys have {own} bits", name(algorithm));
-    Ok(generated)
+    Ok((material, field))
 }
 
 /// The pair that has this scalar or seed.

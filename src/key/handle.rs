@@ -54,6 +54,7 @@ pub(super) struct KeyField<'a> {
 
 /// RFC 4034, appendix B.
 fn tag(rdata: &[u8]) -> u16 {
+    // Algorithm 1 takes two octets from near the end of its modulus.
     if let [_, _, _, algorithm::RSAMD5, .., high, low, _] = *rdata {
         return u16::from_be_bytes([high, low]);
     }

@@ -56,10 +56,11 @@ impl Policy {
 
     /// Whether keys of this algorithm load. All do by default.
     pub fn set_algorithm_enabled(&mut self, algorithm: u8, enabled: bool) {
-        match enabled {
-            true => self.disabled.remove(&algorithm),
-            false => self.disabled.insert(algorithm),
-        };
+        if enabled {
+            self.disabled.remove(&algorithm);
+        } else {
+            self.disabled.insert(algorithm);
+        }
     }
 
     /// Gives a meaning to an algorithm 4 key that has the S flag and this index, from 0 to 127.
@@ -75,8 +76,10 @@ impl Policy {
     }
 
     pub(crate) fn check_algorithm(&self, number: u8) -> Result<()> {
-        let (enabled, name) = (!self.disabled.contains(&number), algorithm::name(number));
-        ensure!(enabled, Policy, "the policy disables algorithm {number} ({name})");
+        if self.disabled.contains(&number) {
+            let name = algorithm::name(number);
+            return Err(error!(Policy, "the policy disables algorithm {number} ({name})"));
+        }
         Ok(())
     }
 

@@ -4,52 +4,76 @@
 use num_bigint::BigUint;
 use once_cell::race::OnceBox;
 
-/// Each n and k. The first three are the well-known groups 1 to 3.
-const GROUPS: [(u32, u32); 8] = [
-    (768, 149_686),
-    (1024, 129_093),
-    (1536, 741_804),
-    (2048, 124_476),
-    (3072, 1_690_314),
-    (4096, 240_904),
-    (6144, 929_484),
-    (8192, 4_743_158),
+struct Group {
+    /// n.
+    bits: u32,
+    /// k.
+    offset: u32,
+}
+
+/// The first three are the well-known groups 1 to 3.
+const GROUPS: [Group; 8] = [
+    Group { bits: 768, offset: 149_686 },
+    Group { bits: 1024, offset: 129_093 },
+    Group { bits: 1536, offset: 741_804 },
+    Group { bits: 2048, offset: 124_476 },
+    Group { bits: 3072, offset: 1_690_314 },
+    Group { bits: 4096, offset: 240_904 },
+    Group { bits: 6144, offset: 929_484 },
+    Group { bits: 8192, offset: 4_743_158 },
 ];
-const WELL_KNOWN: usize = 3;
+const WELL_KNOWN: u8 = 3;
+
+/// 2^`bits` (1/x - 1/3x^3 + 1/5x^5 - ...), with each term rounded down.
+fn arccot(x: u32, bits: u32) -> BigUint {
+    let mut sum = BigUint::ZERO;
+    let mut power = (BigUint::from(1u8) << bits) / x;
+    let mut divisor = 1u32;
+    while power != BigUint::ZERO {
+        if divisor % 4 == 1 {
+            sum += &power / divisor;
+        } else {
+            sum -= &power / divisor;
+        }
+        power /= x * x;
+        divisor += 2;
+    }
+    sum
+}
 
 /// floor(2^`bits` π), by Machin's formula. The guard bits take up the rounding of every term.
 fn pi(bits: u32) -> BigUint {
     const GUARD: u32 = 64;
-    let arccot = |x: u32| {
-        let first = (BigUint::from(1u8) << (bits + GUARD)) / x;
-        let powers = std::iter::successors(Some(first), |power| Some(power / (x * x)));
-        let terms = (0u32..).zip(powers.take_while(|power| *power != BigUint::ZERO));
-        terms.fold(BigUint::ZERO, |sum, (i, power)| match i % 2 {
-            0 => sum + power / (2 * i + 1),
-            _ => sum - power / (2 * i + 1),
-        })
-    };
-    (arccot(5) * 16u8 - arccot(239) * 4u8) >> GUARD
+    (arccot(5, bits + GUARD) * 16u8 - arccot(239, bits + GUARD) * 4u8) >> GUARD
+}
+
+impl Group {
+    fn prime(&self) -> BigUint {
+        let leading_ones = BigUint::from(u64::MAX) << (self.bits - 64);
+        leading_ones + ((pi(self.bits - 130) + self.offset) << 64) - 1u8
+    }
 }
 
 /// The standard prime of this size.
 pub(super) fn prime(bits: u32) -> Option<&'static BigUint> {
     static PRIMES: [OnceBox<BigUint>; GROUPS.len()] = [const { OnceBox::new() }; GROUPS.len()];
-    let place = GROUPS.iter().position(|(n, _)| *n == bits)?;
-    let ones = BigUint::from(u64::MAX) << (bits - 64);
-    let build = || Box::new(ones + ((pi(bits - 130) + GROUPS[place].1) << 64) - 1u8);
-    Some(PRIMES[place].get_or_init(build))
+    let place = GROUPS.iter().position(|group| group.bits == bits)?;
+    Some(PRIMES[place].get_or_init(|| Box::new(GROUPS[place].prime())))
 }
 
 pub(super) fn is_standard(p: &BigUint) -> bool {
     prime(p.bits() as u32) == Some(p)
 }
 
+/// The prime of well-known group 1, 2 or 3.
 pub(super) fn well_known(index: usize) -> Option<&'static BigUint> {
-    prime(GROUPS[..WELL_KNOWN].get(index.checked_sub(1)?)?.0)
+    if !(1..=WELL_KNOWN.into()).contains(&index) {
+        return None;
+    }
+    prime(GROUPS[index - 1].bits)
 }
 
+/// The inverse of [`well_known`].
 pub(super) fn index_of(p: &BigUint) -> Option<u8> {
-    let place = GROUPS[..WELL_KNOWN].iter().position(|(n, _)| u64::from(*n) == p.bits())?;
-    is_standard(p).then_some(place as u8 + 1)
+    (1..=WELL_KNOWN).find(|&index| well_known(index.into()) == Some(p))
 }

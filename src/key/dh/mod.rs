@@ -18,6 +18,8 @@ const MAX_BITS: u64 = 8192;
 const MAX_TESTED_BITS: u64 = 2048;
 /// RFC 2539 reserves the lengths of a prime from 3 to this.
 const MAX_RESERVED_LEN: usize = 15;
+const MIN_EXPONENT_BITS: u32 = 256;
+const STANDARD_GENERATOR: u8 = 2;
 
 #[derive(Clone)]
 pub(crate) struct DhKey {
@@ -49,49 +51,59 @@ pub(super) fn generate(bits: u32) -> Result<Generated> {
     let p = groups::prime(bits).ok_or_else(|| {
         error!(Argument, "the DH groups have 768, 1024, 1536, 2048, 3072, 4096, 6144 or 8192 bits")
     })?;
-    generate_in(p, &2u8.into())
+    generate_in(p, &STANDARD_GENERATOR.into())
 }
 
 fn generate_in(p: &BigUint, g: &BigUint) -> Result<Generated> {
     // A short exponent is safe only if (p - 1) / 2 is known to be prime.
     let bits = p.bits() as u32;
-    let short = (2 * modulus_security(bits)).max(256);
-    let x = random::secret(if groups::is_standard(p) { short } else { bits - 1 } as usize / 8)?;
-    let key = DhKey { p: p.clone(), g: g.clone(), y: public_power(p, g, &x)?, x: Some(x) };
-    ensure!(key.y.bits() > 1, BadKey, "the generator has a small order");
-
-    let mut field = Vec::new();
-    let group = match groups::index_of(p).filter(|_| *g == 2u8.into()) {
-        Some(index) => [vec![index], Vec::new()],
-        None => [p.to_bytes_be(), g.to_bytes_be()],
+    let exponent_bits = if groups::is_standard(p) {
+        (2 * modulus_security(bits)).max(MIN_EXPONENT_BITS)
+    } else {
+        bits - 1
     };
-    for part in [&group[0], &group[1], &key.y.to_bytes_be()] {
-        put_counted(&mut field, part);
-    }
+    let x = random::secret(exponent_bits as usize / 8)?;
+    let y = public_power(p, g, &x)?;
+    ensure!(y.bits() > 1, BadKey, "the generator has a small order");
+
+    let key = DhKey { p: p.clone(), g: g.clone(), y, x: Some(x) };
+    let field = key.to_field();
     Ok((Arc::new(key), field))
+}
+
+/// The prime and generator. A prime of one or two octets is the number of a well-known group.
+fn read_group(prime: &[u8], generator: &[u8]) -> Result<(BigUint, BigUint)> {
+    let index = match *prime {
+        [index] => index.into(),
+        [high, low] => u16::from_be_bytes([high, low]),
+        _ => {
+            let len = prime.len();
+            ensure!(len > MAX_RESERVED_LEN, Malformed, "the prime has the reserved length {len}");
+            return Ok((BigUint::from_bytes_be(prime), BigUint::from_bytes_be(generator)));
+        }
+    };
+    let Some(p) = groups::well_known(index.into()) else {
+        return Err(error!(BadKey, "the prime is well-known group {index}, not 1 to 3"));
+    };
+    let g = if generator.is_empty() {
+        STANDARD_GENERATOR.into()
+    } else {
+        BigUint::from_bytes_be(generator)
+    };
+    Ok((p.clone(), g))
 }
 
 impl DhKey {
     /// Makes every check but that of [`Self::checked`].
     pub(crate) fn parse(field: &[u8]) -> Result<Self> {
         let mut reader = Reader::new(field);
-        let (prime, generator) = (reader.counted("the prime")?, reader.counted("the generator")?);
+        let prime = reader.counted("the prime")?;
+        let generator = reader.counted("the generator")?;
         let y = BigUint::from_bytes_be(reader.counted("the public value")?);
         reader.finish("the public value")?;
-        let (p, g) = match prime.len() {
-            1 | 2 => {
-                let index = prime.iter().fold(0, |index, &octet| index << 8 | usize::from(octet));
-                let unknown =
-                    || error!(BadKey, "the prime is well-known group {index}, not 1 to 3");
-                let g = if generator.is_empty() { &[2] } else { generator };
-                (groups::well_known(index).ok_or_else(unknown)?.clone(), g)
-            }
-            len @ ..=MAX_RESERVED_LEN => {
-                return Err(error!(Malformed, "the prime has the reserved length {len}"));
-            }
-            _ => (BigUint::from_bytes_be(prime), generator),
-        };
-        let (g, bits) = (BigUint::from_bytes_be(g), p.bits());
+
+        let (p, g) = read_group(prime, generator)?;
+        let bits = p.bits();
         let in_range = (MIN_BITS..=MAX_BITS).contains(&bits);
         ensure!(in_range, Limit, "the prime has {bits} bits, not {MIN_BITS} to {MAX_BITS}");
         ensure!(p.bit(0), BadKey, "the prime is even");
@@ -100,6 +112,22 @@ impl DhKey {
             ensure!(in_range, BadKey, "the {what} is not from 2 to the prime minus 2");
         }
         Ok(Self { p, g, y, x: None })
+    }
+
+    fn to_field(&self) -> Vec<u8> {
+        let mut field = Vec::new();
+        match groups::index_of(&self.p) {
+            Some(index) if self.g == STANDARD_GENERATOR.into() => {
+                put_counted(&mut field, &[index]);
+                put_counted(&mut field, &[]);
+            }
+            _ => {
+                put_counted(&mut field, &self.p.to_bytes_be());
+                put_counted(&mut field, &self.g.to_bytes_be());
+            }
+        }
+        put_counted(&mut field, &self.y.to_bytes_be());
+        field
     }
 
     /// Catches a damaged prime, by Fermat's test. A peer never picks the group of an exchange,
@@ -149,8 +177,8 @@ impl Material for DhKey {
     }
 
     fn with_secret(&self, secret: &[u8]) -> Result<Arc<dyn Material>> {
-        let (excess, x) =
-            secret.split_at(secret.len().saturating_sub(self.bits().div_ceil(8) as _));
+        let prime_len = self.bits().div_ceil(8) as usize;
+        let (excess, x) = secret.split_at(secret.len().saturating_sub(prime_len));
         let in_range = !x.is_empty() && excess.iter().all(|&octet| octet == 0);
         ensure!(in_range, BadKey, "the private exponent is empty or longer than the prime");
         if public_power(&self.p, &self.g, x)? != self.y {
@@ -170,11 +198,12 @@ impl Material for DhKey {
     }
 
     fn with_fields(&self, values: &[Secret]) -> Result<Arc<dyn Material>> {
-        let [p, g, y] = [0, 1, 3].map(|i| BigUint::from_bytes_be(&values[i]));
-        match self.same_key(&Self { p, g, y, x: None }) {
-            true => self.with_secret(&values[2]),
-            false => Err(wrong_secret()),
+        let [p, g, x, y] = values else { return Err(wrong_secret()) };
+        let [p, g, y] = [p, g, y].map(|value| BigUint::from_bytes_be(value));
+        if !self.same_key(&Self { p, g, y, x: None }) {
+            return Err(wrong_secret());
         }
+        self.with_secret(x)
     }
 
     fn generate_like(&self) -> Result<Generated> {
