@@ -23,37 +23,65 @@ DECLARE(int, ED25519_verify, const uint8_t *, size_t, const uint8_t *, const uin
 
 enum { NID_P256 = 415, NID_SHA256 = 672, NID_P384 = 715 };
 
-static size_t digest(const signer *s, const uint8_t *data, uint8_t *out) {
-    (s->kind == 14 ? lc_SHA384 : lc_SHA256)(data, MESSAGE_LEN, out);
-    return s->kind == 14 ? 48 : 32;
+typedef struct {
+    uint8_t octets[48];
+    size_t len;
+} digest;
+
+static digest hash(const signer *s, const uint8_t *data) {
+    digest d;
+    if (s->kind == KEYRR_ALGORITHM_ECDSAP384SHA384) {
+        lc_SHA384(data, MESSAGE_LEN, d.octets);
+        d.len = 48;
+    } else {
+        lc_SHA256(data, MESSAGE_LEN, d.octets);
+        d.len = 32;
+    }
+    return d;
 }
 
-static void sign(signer *s, const uint8_t *data, uint8_t *out, size_t *len) {
-    uint8_t hash[48];
-    unsigned written = 64;
-    CHECK(s->kind == 15 ? lc_ED25519_sign(out, data, MESSAGE_LEN, s->key)
-                        : (s->kind == 8 ? lc_RSA_sign : lc_ECDSA_sign)(
-                              NID_SHA256, hash, digest(s, data, hash), out, &written, s->key));
+static void sign_digest(signer *s, const uint8_t *data, uint8_t *out, size_t *len) {
+    digest d = hash(s, data);
+    unsigned written;
+    if (s->kind == KEYRR_ALGORITHM_RSASHA256)
+        CHECK(lc_RSA_sign(NID_SHA256, d.octets, d.len, out, &written, s->key));
+    else
+        CHECK(lc_ECDSA_sign(0, d.octets, d.len, out, &written, s->key));
     *len = written;
 }
 
-static bool verify(signer *s, const uint8_t *data, const uint8_t *signature, size_t len) {
-    uint8_t hash[48];
-    return s->kind == 15 ? lc_ED25519_verify(data, MESSAGE_LEN, signature, s->other)
-                         : (s->kind == 8 ? lc_RSA_verify : lc_ECDSA_verify)(
-                               NID_SHA256, hash, digest(s, data, hash), signature, len, s->key);
+static bool verify_digest(signer *s, const uint8_t *data, const uint8_t *signature, size_t len) {
+    digest d = hash(s, data);
+    if (s->kind == KEYRR_ALGORITHM_RSASHA256)
+        return lc_RSA_verify(NID_SHA256, d.octets, d.len, signature, len, s->key);
+    return lc_ECDSA_verify(0, d.octets, d.len, signature, len, s->key);
+}
+
+static void sign_ed25519(signer *s, const uint8_t *data, uint8_t *out, size_t *len) {
+    CHECK(lc_ED25519_sign(out, data, MESSAGE_LEN, s->key));
+    *len = 64;
+}
+
+static bool verify_ed25519(signer *s, const uint8_t *data, const uint8_t *signature, size_t len) {
+    return len == 64 && lc_ED25519_verify(data, MESSAGE_LEN, signature, s->other);
 }
 
 signer *aws_lc_signer(uint8_t algorithm) {
     signer *s = test_alloc(sizeof *s);
-    *s = (signer){.sign = sign, .verify = verify, .kind = algorithm};
-    if (algorithm == 15)
-        lc_ED25519_keypair(s->other = test_alloc(32), s->key = test_alloc(64));
-    else if (algorithm == 8)
-        CHECK(lc_RSA_generate_key_ex(s->key = lc_RSA_new(), 2048, lc_BN_bin2bn("\1\0\1", 3, NULL),
-                                     NULL));
-    else
-        CHECK(lc_EC_KEY_generate_key(
-            s->key = lc_EC_KEY_new_by_curve_name(algorithm == 13 ? NID_P256 : NID_P384)));
+    *s = (signer){.sign = sign_digest, .verify = verify_digest, .kind = algorithm};
+    if (algorithm == KEYRR_ALGORITHM_ED25519) {
+        *s = (signer){.sign = sign_ed25519,
+                      .verify = verify_ed25519,
+                      .key = test_alloc(64),
+                      .other = test_alloc(32)};
+        lc_ED25519_keypair(s->other, s->key);
+    } else if (algorithm == KEYRR_ALGORITHM_RSASHA256) {
+        s->key = lc_RSA_new();
+        CHECK(lc_RSA_generate_key_ex(s->key, 2048, lc_BN_bin2bn("\1\0\1", 3, NULL), NULL));
+    } else {
+        bool is_p256 = algorithm == KEYRR_ALGORITHM_ECDSAP256SHA256;
+        s->key = lc_EC_KEY_new_by_curve_name(is_p256 ? NID_P256 : NID_P384);
+        CHECK(lc_EC_KEY_generate_key(s->key));
+    }
     return s;
 }

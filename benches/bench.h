@@ -12,14 +12,17 @@ typedef struct {
 } task;
 
 bool wanted(const char *row);
-double seconds(void);
+double seconds(void); /* on the wall */
 void heading(const char *title, const char *left, const char *right);
-/* Prints the microseconds of each side, and how many times faster the left is. */
-void compare(const char *row, task left, task right);
+/* Prints the microseconds of CPU that each side takes, and how many times faster the left is.
+ * Returns that ratio, or 0 if the row is not wanted. */
+double compare(const char *row, task left, task right);
+/* The same by the clock on the wall, for tasks with threads. */
+double compare_elapsed(const char *row, task left, task right);
 void print_row(const char *row, double left, double right);
 const json *ecc_vector(const char *key_name);
 
-enum { MESSAGES = 64, MESSAGE_LEN = 100 };
+enum { MESSAGES = 64, MESSAGE_LEN = 100, MAX_SIGNATURE = 512 };
 const uint8_t *test_message(unsigned i);
 
 /* A signer of some library, with a signature of each message. */
@@ -28,19 +31,32 @@ typedef struct signer {
     bool (*verify)(struct signer *, const uint8_t *data, const uint8_t *signature, size_t len);
     void *key, *other;
     int kind;
-    uint8_t signatures[MESSAGES][512];
+    uint8_t signatures[MESSAGES][MAX_SIGNATURE];
     size_t lens[MESSAGES];
 } signer;
 
+task signing(signer *s);
+task verifying(signer *s);
+
+/* A fresh pair on the curve of a key of ecc.json, or on "random 256". */
+keyrr_key *key_on(const char *curve);
 signer *openssl_signer(const char *curve_or_algorithm, const char *hash);
+/* For algorithm 8 or 13 to 16. */
+signer *openssl_signer_of(uint8_t algorithm);
 signer *aws_lc_signer(uint8_t algorithm);
 enum { P, Q, A, B, G, Y, NUMBERS };
 task openssl_curve_check(const char *const hex[NUMBERS]);
 task openssl_dh(void);
 task openssl_two_hmacs(size_t request_len, size_t reply_len);
-task ldns_rrset(bool verifying);
+task ldns_rrset(bool verifies);
+
+/* The chart has these ratios to OpenSSL, for algorithms 13 to 16. */
+typedef enum { SIGN, SIGN_IN_A_BATCH, VERIFY_PREPARED, VERIFY_IN_A_BATCH, OPERATIONS } operation;
+void chart_add(uint8_t algorithm, operation measured, double ratio);
+void chart_write(const char *path);
 
 void bench_signatures(void);
+void bench_rrsets(void);
 void bench_messages(void);
 void bench_memory(void);
 void bench_hostile(void);

@@ -1,6 +1,6 @@
 # The benchmark.
 
-.PHONY: bench
+.PHONY: bench bench-chart
 
 # aws-lc is the archive that Cargo built, whose name has the prefix of its symbols.
 AWS_LC = $$(ls -t $(RELEASE)/build/aws-lc-sys-*/out/libaws_lc_*_crypto.a | head -n 1)
@@ -14,3 +14,7 @@ build/bench: $(wildcard benches/*) $(TEST_SUPPORT) $(LIBRARIES)
 bench: all build/bench build/variants/no-avx512/$(SONAME)
 	build/bench '$(ROWS)'
 	LD_LIBRARY_PATH=build/variants/no-avx512 build/bench '$(or $(ROWS),[avx512])'
+
+# Measures the signatures again, and redraws the chart that the README shows.
+bench-chart: build/bench
+	build/bench algorithm docs/speed.svg

@@ -1,11 +1,12 @@
 /* keyrr beside its peers, through the C ABI.
  *
- *     bench [PART_OF_A_ROW'S_NAME] */
+ *     bench [PART_OF_A_ROW'S_NAME [CHART.svg]] */
 #include "bench.h"
 
+#include <math.h>
 #include <time.h>
 
-enum { PASSES = 60 };
+enum { PASSES = 60, WARM_UP_PASSES = 2 };
 static const double PASS_SECONDS = 0.004;
 static const char *filter = "", *pending_heading;
 
@@ -13,10 +14,14 @@ bool wanted(const char *row) {
     return strstr(row, filter) != NULL;
 }
 
-double seconds(void) {
+static double read_clock(clockid_t clock) {
     struct timespec t;
-    clock_gettime(CLOCK_MONOTONIC, &t);
+    clock_gettime(clock, &t);
     return (double)t.tv_sec + (double)t.tv_nsec * 1e-9;
+}
+
+double seconds(void) {
+    return read_clock(CLOCK_MONOTONIC);
 }
 
 void heading(const char *title, const char *left, const char *right) {
@@ -30,34 +35,50 @@ void print_row(const char *row, double left, double right) {
     fflush(stdout);
 }
 
-/* Seconds for one operation. */
-static double pass(task t, unsigned calls) {
+/* One side of a row. */
+typedef struct {
+    task work;
+    unsigned calls; /* in its next pass */
+    double best;    /* seconds for one operation */
+} side;
+
+static void run_pass(side *s, clockid_t clock, bool counts) {
     static unsigned counter;
-    double start = seconds();
-    for (unsigned i = 0; i < calls; i++)
-        t.run(t.state, counter++);
-    return (seconds() - start) / calls / (t.per_call ? t.per_call : 1);
+    double start = read_clock(clock);
+    for (unsigned i = 0; i < s->calls; i++)
+        s->work.run(s->work.state, counter++);
+    double for_a_call = (read_clock(clock) - start) / s->calls;
+    double for_an_operation = for_a_call / (s->work.per_call > 1 ? s->work.per_call : 1);
+    if (counts && for_an_operation < s->best)
+        s->best = for_an_operation;
+    s->calls = 1 + (unsigned)(PASS_SECONDS / for_a_call);
 }
 
-void compare(const char *row, task left, task right) {
+static double compare_by(clockid_t clock, const char *row, task left_task, task right_task) {
     if (!wanted(row))
-        return;
-    task sides[] = {left, right};
-    double best[] = {1e9, 1e9};
-    unsigned calls[] = {1, 1};
-    for (int round = 0; round < 2 * PASSES; round++) {
-        int side = round % 2;
-        double each = pass(sides[side], calls[side]);
-        best[side] = round >= 4 && each < best[side] ? each : best[side];
-        calls[side] =
-            1 + (unsigned)(PASS_SECONDS / each / (sides[side].per_call ? sides[side].per_call : 1));
+        return 0;
+    side left = {left_task, 1, INFINITY};
+    side right = {right_task, 1, INFINITY};
+    for (int pass = 0; pass < PASSES; pass++) {
+        run_pass(&left, clock, pass >= WARM_UP_PASSES);
+        run_pass(&right, clock, pass >= WARM_UP_PASSES);
     }
-    print_row(row, 1e6 * best[0], 1e6 * best[1]);
+    print_row(row, 1e6 * left.best, 1e6 * right.best);
+    return right.best / left.best;
+}
+
+double compare(const char *row, task left, task right) {
+    return compare_by(CLOCK_THREAD_CPUTIME_ID, row, left, right);
+}
+
+double compare_elapsed(const char *row, task left, task right) {
+    return compare_by(CLOCK_MONOTONIC, row, left, right);
 }
 
 const json *ecc_vector(const char *key_name) {
     static const json *keys;
-    keys = keys ? keys : json_get(json_vectors("ecc.json"), "keys");
+    if (keys == NULL)
+        keys = json_get(json_vectors("ecc.json"), "keys");
     JSON_EACH(entry, keys)
         if (strcmp(json_text(entry, "name"), key_name) == 0)
             return entry;
@@ -79,6 +100,9 @@ int main(int argc, char **argv) {
     printf("keyrr %s with %s\n", keyrr_version(), features);
     bench_memory();
     bench_signatures();
+    bench_rrsets();
+    if (argc > 2)
+        chart_write(argv[2]);
     bench_messages();
     bench_hostile();
 }

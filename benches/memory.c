@@ -24,6 +24,34 @@ static void key_rows(const char *label, const keyrr_key *model) {
         keyrr_key_free(keys[i]);
 }
 
+/* A cache of busy keys, against the octets that it says it holds. */
+static void cache_row(uint8_t algorithm) {
+    enum { KEYS = 20, USES = 64 };
+    blob rdata[KEYS + 1], signatures[KEYS + 1];
+    for (int i = 0; i <= KEYS; i++) {
+        keyrr_key *key = new_key("a", 256, algorithm);
+        rdata[i] = OUTPUT(keyrr_key_to_rdata, key);
+        signatures[i] = OUTPUT(keyrr_sign, key, NULL, 0);
+    }
+    keyrr_key_cache *cache = MAKE(key_cache, keyrr_key_cache_new, 16 << 20);
+    double start = 0;
+    for (int i = 0; i <= KEYS; i++) {
+        keyrr_key *key;
+        CHECK_OK(keyrr_key_cache_load(cache, NULL, (const uint8_t *)"", 1, ARG(rdata[i]), &key));
+        for (int use = 0; use < USES; use++)
+            CHECK_OK(keyrr_verify(key, NULL, 0, ARG(signatures[i])));
+        keyrr_key_free(key);
+        /* The first key also builds the curve's own table. */
+        if (i == 0)
+            start = heap();
+    }
+    double each = (heap() - start) / KEYS;
+    uint64_t charged;
+    CHECK_OK(keyrr_key_cache_get(cache, KEYRR_KEY_CACHE_OCTETS, &charged));
+    print_row(format("memory: a busy key in a cache, algorithm %u", algorithm), each,
+              (double)charged / (KEYS + 1));
+}
+
 void bench_memory(void) {
     enum { KEYS = 1000, SECRET_LEN = 96 };
     if (!wanted("memory"))
@@ -32,6 +60,9 @@ void bench_memory(void) {
     key_rows("brainpoolP256r1",
              key_from(blob_from_name("a"), json_hex(ecc_vector("brainpoolP256r1"), "rdata")));
     key_rows("algorithm 13", new_key("a", 256, 13));
+    for (uint8_t algorithm = 13; algorithm <= 16; algorithm++)
+        cache_row(algorithm);
+    cache_row(18);
 
     site s = new_site();
     message *query = query_of(dh_client(&s, s.bootstrap, NULL), NOW),

@@ -87,8 +87,8 @@ static void run_crowd(void *state, unsigned i) {
 }
 
 static void compare_threads(const char *row, task each, unsigned calls) {
-    compare(row, (task){run_crowd, &(crowd){each, calls, 2}, 2 * calls},
-            (task){run_crowd, &(crowd){each, calls, 1}, calls});
+    compare_elapsed(row, (task){run_crowd, &(crowd){each, calls, 2}, 2 * calls},
+                    (task){run_crowd, &(crowd){each, calls, 1}, calls});
 }
 
 /* The server's CPU microseconds for one exchange, over `count` of them. */

@@ -15,7 +15,7 @@ static unsigned digest(signer *s, const uint8_t *data, uint8_t *out) {
 
 static void sign_digest(signer *s, const uint8_t *data, uint8_t *out, size_t *len) {
     uint8_t hash[64];
-    *len = 512;
+    *len = MAX_SIGNATURE;
     CHECK(EVP_PKEY_sign(s->key, out, len, hash, digest(s, data, hash)) == 1);
 }
 
@@ -25,7 +25,7 @@ static bool verify_digest(signer *s, const uint8_t *data, const uint8_t *signatu
 }
 
 static void sign_whole(signer *s, const uint8_t *data, uint8_t *out, size_t *len) {
-    *len = 512;
+    *len = MAX_SIGNATURE;
     CHECK(EVP_DigestSign(s->key, out, len, data, MESSAGE_LEN) == 1);
 }
 
@@ -58,6 +58,21 @@ signer *openssl_signer(const char *kind, const char *hash) {
     return s;
 }
 
+signer *openssl_signer_of(uint8_t algorithm) {
+    switch (algorithm) {
+    case KEYRR_ALGORITHM_RSASHA256:
+        return openssl_signer("RSA", "SHA256");
+    case KEYRR_ALGORITHM_ECDSAP256SHA256:
+        return openssl_signer("P-256", "SHA256");
+    case KEYRR_ALGORITHM_ECDSAP384SHA384:
+        return openssl_signer("P-384", "SHA384");
+    case KEYRR_ALGORITHM_ED25519:
+        return openssl_signer("ED25519", NULL);
+    default:
+        return openssl_signer("ED448", NULL);
+    }
+}
+
 static void check_curve(void *state, unsigned i) {
     BIGNUM **n = state;
     BN_CTX *context = BN_CTX_new();
@@ -86,8 +101,12 @@ static void exponentiate(void *state, unsigned i) {
     static BN_MONT_CTX *montgomery;
     (void)state, (void)i;
     if (p == NULL) {
-        p = BN_get_rfc3526_prime_2048(NULL), x = BN_new(), y = BN_new(), out = BN_new();
-        context = BN_CTX_new(), montgomery = BN_MONT_CTX_new();
+        p = BN_get_rfc3526_prime_2048(NULL);
+        x = BN_new();
+        y = BN_new();
+        out = BN_new();
+        context = BN_CTX_new();
+        montgomery = BN_MONT_CTX_new();
         CHECK(BN_rand(x, 256, 0, 0) && BN_rand_range(y, p) &&
               BN_MONT_CTX_set(montgomery, p, context));
     }
@@ -111,7 +130,8 @@ static void two_hmacs(void *state, unsigned i) {
 
 task openssl_two_hmacs(size_t request_len, size_t reply_len) {
     static size_t lens[2];
-    lens[0] = request_len, lens[1] = reply_len;
+    lens[0] = request_len;
+    lens[1] = reply_len;
     hmac = EVP_MAC_CTX_new(EVP_MAC_fetch(NULL, "HMAC", NULL));
     CHECK(EVP_MAC_init(
         hmac, test_message(0), 32,
@@ -134,7 +154,7 @@ static void ldns_verify_one(void *dnskey, unsigned i) {
     CHECK(ldns_verify_rrsig(records, ldns_rr_list_rr(rrsigs, 0), dnskey) == LDNS_STATUS_OK);
 }
 
-task ldns_rrset(bool verifying) {
+task ldns_rrset(bool verifies) {
     ldns_key *key = ldns_key_new_frm_algorithm(LDNS_SIGN_ECDSAP256SHA256, 256);
     ldns_rr *address;
     ldns_key_set_pubkey_owner(key, ldns_dname_new_frm_str("example."));
@@ -144,5 +164,5 @@ task ldns_rrset(bool verifying) {
           LDNS_STATUS_OK);
     CHECK(ldns_rr_list_push_rr(records = ldns_rr_list_new(), address));
     ldns_sign_one(NULL, 3600);
-    return (task){verifying ? ldns_verify_one : ldns_sign_one, ldns_key2rr(key), 1};
+    return (task){verifies ? ldns_verify_one : ldns_sign_one, ldns_key2rr(key), 1};
 }

@@ -1,8 +1,6 @@
 /* Signing, verifying, loading a curve, and Diffie-Hellman. */
 #include "bench.h"
 
-enum { BATCH = 256 };
-
 /* A key on a random curve of prime order, from PARI/GP. */
 static const char *const random_curve[NUMBERS] = {
     "bd6f5f1a36915d3a395b32520b021f2c2fa5d3981e196069644ef9180c948c19",
@@ -22,7 +20,7 @@ static blob rdata_on(const char *curve) {
 }
 
 static void our_sign(signer *s, const uint8_t *data, uint8_t *out, size_t *len) {
-    CHECK_OK(keyrr_sign(s->key, data, MESSAGE_LEN, out, 512, len));
+    CHECK_OK(keyrr_sign(s->key, data, MESSAGE_LEN, out, MAX_SIGNATURE, len));
 }
 
 static bool our_verify(signer *s, const uint8_t *data, const uint8_t *signature, size_t len) {
@@ -50,44 +48,32 @@ static void verify_one(void *state, unsigned i) {
     CHECK(s->verify(s, test_message(i), s->signatures[i % MESSAGES], s->lens[i % MESSAGES]));
 }
 
-static task signing(signer *s) {
+task signing(signer *s) {
     return (task){sign_one, s, 1};
 }
 
-static task verifying(signer *s) {
+task verifying(signer *s) {
     for (unsigned i = 0; i < MESSAGES; i++)
         sign_one(s, i);
     return (task){verify_one, s, 1};
 }
 
-static void three_rows(const char *label, keyrr_key *key, signer *peer) {
-    compare(format("%s sign", label), signing(our_signer(key, true)), signing(peer));
+/* The ratios of the rows that the chart shows. */
+typedef struct {
+    double sign, verify_prepared;
+} ratios;
+
+static ratios three_rows(const char *label, keyrr_key *key, signer *peer) {
+    ratios found;
+    found.sign = compare(format("%s sign", label), signing(our_signer(key, true)), signing(peer));
     compare(format("%s verify", label), verifying(our_signer(key, false)), verifying(peer));
-    compare(format("%s verify, prepared", label), verifying(our_signer(key, true)),
-            verifying(peer));
+    found.verify_prepared = compare(format("%s verify, prepared", label),
+                                    verifying(our_signer(key, true)), verifying(peer));
+    return found;
 }
 
-static keyrr_key *like_vector(const char *key_name) {
-    return MAKE(key, keyrr_key_generate_like,
-                key_from(blob_from_name("example"), rdata_on(key_name)));
-}
-
-static keyrr_rrset rrsets[BATCH];
-static uint8_t rrsigs[BATCH * 128];
-
-static void sign_batch(void *key, unsigned i) {
-    CHECK_OK(keyrr_rrset_sign_many(key, rrsets, BATCH, NOW, NOW + i, rrsigs, sizeof rrsigs,
-                                   &(size_t){0}));
-}
-
-static void sign_rrset(void *key, unsigned i) {
-    CHECK_OK(keyrr_rrset_sign(key, &rrsets[i % BATCH], NOW, NOW + i, rrsigs, sizeof rrsigs,
-                              &(size_t){0}));
-}
-
-static void verify_rrset(void *key, unsigned i) {
-    enum { SIZE = 18 + 9 + 64 };
-    CHECK_OK(keyrr_rrset_verify(key, &rrsets[i % BATCH], rrsigs + i % BATCH * SIZE, SIZE, NOW));
+keyrr_key *key_on(const char *curve) {
+    return MAKE(key, keyrr_key_generate_like, key_from(blob_from_name("example"), rdata_on(curve)));
 }
 
 static void load_key(void *state, unsigned i) {
@@ -105,67 +91,73 @@ static void derive(void *state, unsigned i) {
                                sizeof out, &(size_t){0}));
 }
 
-void bench_signatures(void) {
-    static const char *const curves[][2] = {{"secp160r1", "secp160r1"},
-                                            {"brainpoolP256r1", "brainpoolP256r1"},
-                                            {"random 256", "brainpoolP256r1"},
-                                            {"B-233", "sect233r1"},
-                                            {"K-283", "sect283k1"}};
-    static const keyrr_bytes address = {(const uint8_t *)"\xc0\0\2\1", 4};
-    for (int i = 0; i < BATCH; i++)
-        rrsets[i] = (keyrr_rrset){{NAME(format("host%d.example", i))}, 1, 1, 3600, &address, 1};
-    keyrr_key *p256 = new_key("example", 256, 13), *dh = new_key("a", 512, 2);
-    signer *openssl_p256 = openssl_signer("P-256", "SHA256");
-
-    heading("Microseconds", "keyrr", "OpenSSL");
-    /* First, since a curve that some key holds is not checked again. */
-    blob unknown_rdata = rdata_on("random 256"), named_rdata = rdata_on("brainpoolP256r1");
+/* These go first, since a curve that some key holds is not checked again. */
+static void loading_rows(void) {
+    blob unknown = rdata_on("random 256");
+    blob named = rdata_on("brainpoolP256r1");
     task check = openssl_curve_check(random_curve);
-    compare("load a key and check its unknown 256-bit curve", (task){load_key, &unknown_rdata, 1},
-            check);
-    compare("load a key on a named curve, against that check", (task){load_key, &named_rdata, 1},
-            check);
-    for (size_t i = 0; i < COUNT(curves); i++)
-        three_rows(format("algorithm 4, %s", curves[i][0]), like_vector(curves[i][0]),
-                   openssl_signer(curves[i][1], "SHA1"));
-    three_rows("algorithm 13", p256, openssl_p256);
-    three_rows("algorithm 14", new_key("a", 256, 14), openssl_signer("P-384", "SHA384"));
-    three_rows("algorithm 8", new_key("a", 256, 8), openssl_signer("RSA", "SHA256"));
-    three_rows("algorithm 15", new_key("a", 256, 15), openssl_signer("ED25519", NULL));
-    three_rows("algorithm 16", new_key("a", 256, 16), openssl_signer("ED448", NULL));
-    compare("algorithm 13, each of 256 RRsets [avx512]", (task){sign_batch, p256, BATCH},
-            signing(openssl_p256));
-    compare("random 256, each of 256 RRsets, against P-256 [avx512]",
-            (task){sign_batch, like_vector("random 256"), BATCH}, signing(openssl_p256));
-    compare("keyrr_tkey_derive, 2048 bits [avx512]",
-            (task){derive, (keyrr_key *[]){dh, MAKE(key, keyrr_key_generate_like, dh)}, 1},
-            openssl_dh());
+    compare("load a key and check its unknown 256-bit curve", (task){load_key, &unknown, 1}, check);
+    compare("load a key on a named curve, against that check", (task){load_key, &named, 1}, check);
+}
 
-    heading("Microseconds", "keyrr", "aws-lc");
+static void openssl_rows(void) {
+    static const struct {
+        const char *ours, *theirs;
+    } curves[] = {{"secp160r1", "secp160r1"},
+                  {"brainpoolP256r1", "brainpoolP256r1"},
+                  {"random 256", "brainpoolP256r1"},
+                  {"B-233", "sect233r1"},
+                  {"K-283", "sect283k1"}};
+    heading("Microseconds", "keyrr", "OpenSSL");
+    loading_rows();
+    for (size_t i = 0; i < COUNT(curves); i++)
+        three_rows(format("algorithm 4, %s", curves[i].ours), key_on(curves[i].ours),
+                   openssl_signer(curves[i].theirs, "SHA1"));
+    three_rows("algorithm 8", new_key("a", 256, 8), openssl_signer_of(8));
+    for (uint8_t algorithm = 13; algorithm <= 16; algorithm++) {
+        ratios found = three_rows(format("algorithm %u", algorithm), new_key("a", 256, algorithm),
+                                  openssl_signer_of(algorithm));
+        chart_add(algorithm, SIGN, found.sign);
+        chart_add(algorithm, VERIFY_PREPARED, found.verify_prepared);
+    }
+    keyrr_key *dh_keys[] = {new_key("a", 512, 2), new_key("b", 512, 2)};
+    compare("keyrr_tkey_derive, 2048 bits [avx512]", (task){derive, dh_keys, 1}, openssl_dh());
+}
+
+static void aws_lc_rows(void) {
     static const uint8_t algorithms[] = {8, 13, 14, 15};
+    heading("Microseconds", "keyrr", "aws-lc");
     for (size_t i = 0; i < COUNT(algorithms); i++)
         three_rows(format("algorithm %u", algorithms[i]), new_key("a", 256, algorithms[i]),
                    aws_lc_signer(algorithms[i]));
+}
 
-    heading("Microseconds", "keyrr", "ldns");
-    compare("algorithm 13, sign an RRset", (task){sign_rrset, p256, 1}, ldns_rrset(false));
-    sign_batch(p256, 0);
-    compare("algorithm 13, verify an RRset", (task){verify_rrset, public_half(p256), 1},
-            ldns_rrset(true));
+/* The plain keys of ecc.json over extension fields of odd characteristic, up to 260 bits. */
+static bool is_extension_key(const json *entry) {
+    const char *label = json_text(entry, "name");
+    bool is_variant = strchr(label, '/') != strrchr(label, '/');
+    bool is_binary = strcmp(json_text(json_get(entry, "decoded"), "p"), "2") == 0;
+    return json_number(entry, "degree") > 1 && !is_binary && !is_variant &&
+           json_number(entry, "field_bits") <= 260;
+}
 
+static void extension_rows(void) {
     heading("Microseconds, all in keyrr", "brainpool", "GF(P^D)");
-    keyrr_key *brainpool = like_vector("brainpoolP256r1");
+    keyrr_key *brainpool = key_on("brainpoolP256r1");
     JSON_EACH(entry, json_get(json_vectors("ecc.json"), "keys")) {
-        const char *label = json_text(entry, "name");
-        bool extension = json_number(entry, "degree") > 1 &&
-                         strcmp(json_text(json_get(entry, "decoded"), "p"), "2");
-        if (!extension || json_number(entry, "field_bits") > 260 ||
-            strchr(label, '/') != strrchr(label, '/'))
+        if (!is_extension_key(entry))
             continue;
-        keyrr_key *key = like_vector(label);
+        const char *label = json_text(entry, "name");
+        keyrr_key *key = key_on(label);
         compare(format("%s sign", label), signing(our_signer(brainpool, true)),
                 signing(our_signer(key, true)));
         compare(format("%s verify", label), verifying(our_signer(brainpool, false)),
                 verifying(our_signer(key, false)));
     }
+}
+
+void bench_signatures(void) {
+    openssl_rows();
+    aws_lc_rows();
+    extension_rows();
 }
