@@ -9,15 +9,18 @@ const FIRST_MINOR_WITH_AVX512: u32 = 89;
 /// Functions of aws-lc that keyrr never runs, but that sit behind a branch in one that it does run,
 /// so that the linker cannot drop them. Each becomes another name for a small function of the same
 /// type and purpose. ffi-tests/abi/check.sh fails if their real callers are ever linked in.
-const ALIASES: [Alias; 4] = [
+const ALIASES: [Alias; 3] = [
     // The random generator sets its AES key through a function that can also set up GCM. These
     // three share one section with 680 KB of AES-GCM.
     Alias { unreached: "gcm_init_avx512", stand_in: "gcm_init_avx" },
     Alias { unreached: "gcm_gmult_avx512", stand_in: "gcm_gmult_avx" },
     Alias { unreached: "gcm_ghash_avx512", stand_in: "gcm_ghash_avx" },
-    // Only RSA_generate_key_fips asks for this check, which links every algorithm behind EVP_PKEY.
-    Alias { unreached: "RSA_check_fips", stand_in: "RSA_check_key" },
 ];
+
+/// aws-lc frees memory with jemalloc's `sdallocx` if any library of the process has one. named loads
+/// jemalloc but keeps the C library's `malloc`, so that would crash it. This renames the weak
+/// reference to one that nothing defines.
+const WITHOUT_SDALLOCX: &str = "--wrap=sdallocx";
 
 struct Alias {
     unreached: &'static str,
@@ -66,12 +69,13 @@ fn set_elf_link_flags() {
     // may use more of aws-lc. So the aliases take a variable, which .cargo/config.toml sets.
     println!("cargo::rerun-if-env-changed=KEYRR_TRIM_AWS_LC");
     let may_trim = env::var("KEYRR_TRIM_AWS_LC").as_deref() == Ok("1");
-    let aliases = if may_trim { alias_flags() } else { Vec::new() };
-    for flag in &aliases {
+    let mut flags = if may_trim { alias_flags() } else { Vec::new() };
+    flags.push(WITHOUT_SDALLOCX.into());
+    for flag in &flags {
         link_library_and_tool_with(&format!("-Wl,{flag}"));
     }
     let for_the_archive = PathBuf::from(var("OUT_DIR")).join("aliases");
-    fs::write(for_the_archive, aliases.join("\n")).expect("OUT_DIR is writable");
+    fs::write(for_the_archive, flags.join("\n")).expect("OUT_DIR is writable");
 }
 
 /// The linker's flags for those of `ALIASES` that this build of aws-lc has.

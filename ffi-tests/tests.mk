@@ -10,7 +10,7 @@ MOCK_GSS := build/tests/mock/libgssapi_krb5.so.2
 RUN_TEST := LD_LIBRARY_PATH=$(dir $(MOCK_GSS)) $(TEST_RUNNER)
 
 .PHONY: test check test-c test-rust test-examples test-abi test-back-ends test-valgrind
-.PHONY: test-constant-time interop soak timing fuzz
+.PHONY: test-allocations test-constant-time interop soak timing fuzz
 
 test check: test-c test-examples test-abi test-notices test-rust
 
@@ -37,6 +37,10 @@ build/tests/%: ffi-tests/special/%.c $(TEST_SUPPORT) $(LIBRARIES)
 $(MOCK_GSS): ffi-tests/special/mock-gss.c $(LIBRARIES)
 	@mkdir -p $(@D)
 	$(COMPILE) -shared -fPIC
+
+# It needs the GNU C library.
+test-allocations: build/tests/allocations
+	$<
 
 test-rust:
 	$(CARGO) test --locked

@@ -2,6 +2,7 @@
  * on one is an error. The library is the optimised one that gets installed.
  *
  *     constant-time native|portable */
+#include "../support/rrsets.h"
 #include "../support/tkey-messages.h"
 
 #include <sys/random.h>
@@ -69,6 +70,31 @@ static void algorithms_13_and_14(void) {
     generate_and_sign(new_key("a", 256, 14), 32);
 }
 
+/* RFC 6979 on a bare digest and in a batch. secp160r1 refuses half of its candidates. */
+static void deterministic_nonces(void) {
+    keyrr_curve *curve = MAKE(curve, keyrr_curve_from_name, "secp160r1");
+    blob secret = secret_copy(blob_of("a scalar of just thirty-two octs"));
+    const keyrr_key *pairs[] = {
+        MAKE(key, keyrr_key_generate_on_curve, NAME("example"), 256, curve),
+        MAKE(key, keyrr_key_from_secret, NAME("example"), 256, 13, ARG(secret)),
+        MAKE(key, keyrr_key_from_secret, NAME("example"), 256, 14, ARG(secret)),
+    };
+    keyrr_rrset *sets = a_records(32);
+    blob digest = blob_of("twenty octets, SHA-1");
+    for (size_t i = 0; i < COUNT(pairs); i++) {
+        keyrr_key *key = MAKE(key, keyrr_key_with_deterministic_nonces, pairs[i]);
+        CHECK(is_secret(OUTPUT(keyrr_key_to_secret, key)));
+        blob signature = OUTPUT(keyrr_sign_digest, key, ARG(digest));
+        CHECK_OK(keyrr_verify_digest(key, ARG(digest), ARG(signature)));
+        keyrr_bytes *rrsigs = rrsigs_by(key, sets, 32);
+        CHECK_OK(keyrr_rrset_verify(key, sets, ARG(rrsigs[0]), NOW));
+    }
+}
+
+static void algorithm_18(void) {
+    generate_and_sign(new_key("a", 256, 18), 2);
+}
+
 static blob derived;
 
 static void diffie_hellman(void) {
@@ -134,6 +160,8 @@ int main(int argc, char **argv) {
     tainting = true;
     RUN(diffie_hellman);
     RUN(algorithms_13_and_14);
+    RUN(deterministic_nonces);
+    RUN(algorithm_18);
     RUN(every_kind_of_field);
     CHECK(tainted_draws > 0);
     RUN(a_deliberate_leak_is_caught);

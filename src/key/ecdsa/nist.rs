@@ -4,7 +4,7 @@ use super::{EcdsaKey, Family};
 use crate::arith::limbs;
 use crate::curve::{Domain, Hash, Scalar};
 use crate::error::{Result, ensure, error};
-use crate::key::awslc::{self, EcPublic};
+use crate::key::awslc::{EcPublic, NistCurve};
 use crate::key::material::{Generated, Material};
 use num_bigint::BigUint;
 use std::sync::Arc;
@@ -13,17 +13,16 @@ use std::sync::Arc;
 pub(in crate::key) struct Suite {
     /// Its standard generator is the positive point, so the named curve is the same group.
     curve: &'static str,
-    /// aws-lc's number for the curve.
-    nid: i32,
+    in_aws_lc: NistCurve,
     /// The octets of a coordinate, and of a scalar.
     pub(super) len: usize,
     pub(super) hash: Hash,
 }
 
 pub(in crate::key) static P256: Suite =
-    Suite { curve: "P-256", nid: awslc::NID_X9_62_prime256v1, len: 32, hash: Hash::Sha256 };
+    Suite { curve: "P-256", in_aws_lc: NistCurve::P256, len: 32, hash: Hash::Sha256 };
 pub(in crate::key) static P384: Suite =
-    Suite { curve: "P-384", nid: awslc::NID_secp384r1, len: 48, hash: Hash::Sha384 };
+    Suite { curve: "P-384", in_aws_lc: NistCurve::P384, len: 48, hash: Hash::Sha384 };
 
 /// What a key of these algorithms has beside its point.
 pub(in crate::key) struct NistKey {
@@ -33,7 +32,7 @@ pub(in crate::key) struct NistKey {
 
 impl NistKey {
     pub(super) fn verify_unprepared(&self, digest: &[u8], signature: &[u8]) -> bool {
-        self.in_aws_lc.verify(digest, signature).is_some()
+        self.in_aws_lc.verify(digest, signature)
     }
 }
 
@@ -73,7 +72,7 @@ impl Suite {
         secret: Option<Scalar>,
     ) -> Result<Arc<dyn Material>> {
         // aws-lc checks that the point is on the curve, and there every point has order Q.
-        let Some(in_aws_lc) = EcPublic::new(self.nid, field) else {
+        let Some(in_aws_lc) = EcPublic::new(self.in_aws_lc, field) else {
             return Err(error!(BadKey, "the public key is not a point of {}", self.curve));
         };
         let (x, y) = field.split_at(self.len);

@@ -35,7 +35,7 @@ impl RsaKey {
     /// n and mod each prime, and for each prime's own exponent. It holds for a damaged number only
     /// by a chance that is too small to matter.
     fn undoes_e(&self, exponent: &[u8], modulus: &[u8]) -> bool {
-        let max_len = self.rsa.size() + EXCESS_LEN;
+        let max_len = self.len() + EXCESS_LEN;
         if modulus.is_empty() || modulus.len() > max_len || exponent.len() > max_len {
             return false;
         }

@@ -1,31 +1,34 @@
 //! RSA keys (RFC 3110), and signatures of algorithms 5, 7, 8 and 10.
 
+mod block;
 mod damage;
+mod generate;
 mod public;
+mod signature;
 mod transport;
 
 pub(super) use public::PublicNumbers;
 
 use super::algorithm::RSAMD5;
-use super::awslc::{self, Rsa};
+use super::awslc::{RsaPrivate, RsaPublic};
 use super::material::{Fields, Generated, Material, Secret, no_secret, wrong_secret};
 use crate::curve::modulus_security;
 use crate::error::{Result, ensure, error};
 use public::MAX_BITS;
-use sha1::Sha1;
-use sha2::{Digest, Sha256, Sha512};
 use std::sync::Arc;
 
 const RSASHA256: u8 = 8;
 const RSASHA512: u8 = 10;
 
 const MIN_NEW_BITS: u32 = 2048;
-/// aws-lc makes moduli in steps of this many bits.
+/// The octets of the longest modulus.
+const MAX_LEN: usize = MAX_BITS as usize / 8;
+/// New moduli come in steps of this many bits, so that each prime fills its limbs.
 const SIZE_STEP: u32 = 128;
 /// How many leading zeros a number may have beyond the size of the modulus.
 const EXCESS_LEN: usize = 8;
 
-/// In the order of PKCS #1, and of [`Rsa::parts`].
+/// In the order of PKCS #1, and of [`RsaPrivate::parts`].
 pub(super) const FIELD_NAMES: [&str; 8] = [
     "Modulus",
     "PublicExponent",
@@ -40,8 +43,8 @@ pub(super) const FIELD_NAMES: [&str; 8] = [
 pub(crate) struct RsaKey {
     algorithm: u8,
     public: PublicNumbers,
-    rsa: Rsa,
-    is_private: bool,
+    in_aws_lc: RsaPublic,
+    private: Option<RsaPrivate>,
 }
 
 pub(super) fn parse(algorithm: u8, field: &[u8]) -> Result<Arc<dyn Material>> {
@@ -56,21 +59,35 @@ pub(super) fn generate(algorithm: u8, bits: u32) -> Result<Generated> {
         Argument,
         "new RSA keys have {MIN_NEW_BITS} to {MAX_BITS} bits, in steps of {SIZE_STEP}, not {bits}"
     );
-    let failed = || error!(Internal, "RSA key generation failed");
-    let rsa = Rsa::generate(bits).ok_or_else(failed)?;
-    let [n, e, ..] = &rsa.parts()[..] else { return Err(failed()) };
-    let public = PublicNumbers::new(n, e);
+    let [n, e, secrets @ ..] = generate::numbers(bits)?;
+    let public = PublicNumbers::new(&n, &e);
     let field = public.to_field()?;
-    Ok((Arc::new(RsaKey { algorithm, public, rsa, is_private: true }), field))
+    let pair = RsaKey::new(algorithm, public)?
+        .with_secrets(&secrets.each_ref().map(|secret| secret.as_slice()))?;
+    Ok((pair, field))
 }
 
 impl RsaKey {
     fn parse(algorithm: u8, field: &[u8]) -> Result<Self> {
-        let public = PublicNumbers::from_field(field)?;
+        Self::new(algorithm, PublicNumbers::from_field(field)?)
+    }
+
+    fn new(algorithm: u8, public: PublicNumbers) -> Result<Self> {
         public.check()?;
-        let rsa = Rsa::new(&[&public.n.to_bytes_be(), &public.e.to_bytes_be()]);
-        let rsa = rsa.ok_or_else(|| error!(BadKey, "the modulus and exponent are no RSA key"))?;
-        Ok(Self { algorithm, public, rsa, is_private: false })
+        let Some(in_aws_lc) = RsaPublic::new(&public.n.to_bytes_be(), &public.e.to_bytes_be())
+        else {
+            return Err(error!(Internal, "aws-lc has no memory for an RSA key"));
+        };
+        Ok(Self { algorithm, public, in_aws_lc, private: None })
+    }
+
+    /// The octets of the modulus, and so of a signature or block.
+    fn len(&self) -> usize {
+        self.public.bits().div_ceil(8) as usize
+    }
+
+    fn private(&self) -> Result<&RsaPrivate> {
+        self.private.as_ref().ok_or_else(no_secret)
     }
 
     pub(super) fn public(&self) -> &PublicNumbers {
@@ -91,22 +108,9 @@ impl RsaKey {
         }
         let mut numbers = vec![&n[..], &e[..]];
         numbers.extend(secrets);
-        let rsa = Rsa::new(&numbers).ok_or_else(wrong_secret)?;
-
-        // aws-lc checks each signature that it makes, which is the only test of a d alone.
-        let mut signature = vec![0; n.len()];
-        rsa.sign(awslc::NID_sha256, &[1; 32], &mut signature).ok_or_else(wrong_secret)?;
-        let public = self.public.clone();
-        Ok(Arc::new(Self { algorithm: self.algorithm, public, rsa, is_private: true }))
-    }
-
-    /// aws-lc's number for the algorithm's hash, and the digest of `data`.
-    fn digest(&self, data: &[u8]) -> (i32, Vec<u8>) {
-        match self.algorithm {
-            RSASHA256 => (awslc::NID_sha256, Sha256::digest(data).to_vec()),
-            RSASHA512 => (awslc::NID_sha512, Sha512::digest(data).to_vec()),
-            _ => (awslc::NID_sha1, Sha1::digest(data).to_vec()),
-        }
+        let private = RsaPrivate::new(&numbers).ok_or_else(wrong_secret)?;
+        let public_half = Self::new(self.algorithm, self.public.clone())?;
+        Ok(Arc::new(Self { private: Some(private), ..public_half }))
     }
 }
 
@@ -120,11 +124,11 @@ impl Material for RsaKey {
     }
 
     fn has_secret(&self) -> bool {
-        self.is_private
+        self.private.is_some()
     }
 
     fn secret(&self) -> Option<Secret> {
-        let [_n, _e, d, ..] = &self.rsa.parts()[..] else { return None };
+        let [_n, _e, d, ..] = &self.private.as_ref()?.parts()[..] else { return None };
         Some(d.clone())
     }
 
@@ -137,10 +141,7 @@ impl Material for RsaKey {
     }
 
     fn fields(&self) -> Result<Fields> {
-        if !self.is_private {
-            return Err(no_secret());
-        }
-        let parts = self.rsa.parts();
+        let parts = self.private()?.parts();
         let has_primes = parts.len() == FIELD_NAMES.len();
         ensure!(has_primes, Unsupported, "a private key file needs the primes, not d alone");
         Ok(FIELD_NAMES.into_iter().zip(parts).collect())
@@ -162,16 +163,14 @@ impl Material for RsaKey {
 
     fn signature_len(&self) -> Result<usize> {
         ensure!(self.algorithm != RSAMD5, Unsupported, "keyrr has no signatures with MD5");
-        Ok(self.rsa.size())
+        Ok(self.len())
     }
 
     fn sign(&self, data: &[u8], out: &mut [u8]) -> Result<()> {
-        let (hash, digest) = self.digest(data);
-        self.rsa.sign(hash, &digest, out).ok_or_else(|| error!(Internal, "RSA signing failed"))
+        self.sign_pkcs1(data, out)
     }
 
     fn verify(&self, data: &[u8], signature: &[u8]) -> bool {
-        let (hash, digest) = self.digest(data);
-        self.rsa.verify(hash, &digest, signature)
+        self.verify_pkcs1(data, signature)
     }
 }

@@ -40,9 +40,8 @@ impl RsaKey {
 
     pub(crate) fn encrypt(&self, secret: &[u8]) -> Result<Vec<u8>> {
         let mut out = Vec::new();
-        for chunk in secret.chunks(self.rsa.size() - MIN_PADDING) {
-            let block = self.rsa.encrypt(chunk);
-            out.extend(block.ok_or_else(|| error!(BadKey, "RSA encryption failed"))?.iter());
+        for chunk in secret.chunks(self.len() - MIN_PADDING) {
+            out.extend(self.encrypt_block(chunk)?);
         }
         declassify(&mut out[..]);
         Ok(out)
@@ -51,15 +50,14 @@ impl RsaKey {
     /// The secret, and whether every block was well padded. A badly padded block yields octets
     /// that depend on it and on the private key, so it looks like any other from outside.
     pub(crate) fn decrypt(&self, data: &[u8]) -> Result<(Secret, Mask)> {
-        let (size, d) = (self.rsa.size(), self.secret().ok_or_else(no_secret)?);
+        let size = self.len();
+        let d = self.secret().ok_or_else(no_secret)?;
         let whole = data.len() % size == 0 && (1..=MAX_BLOCKS).contains(&(data.len() / size));
         ensure!(whole, Malformed, "the key data is not 1 to {MAX_BLOCKS} blocks of {size} octets");
         let mut secret = Secret::new(Vec::with_capacity(data.len()));
         let mut all_sound = Mask::from_bit(1);
         for (i, block) in data.chunks(size).enumerate() {
-            // Anyone can tell that a block is not below the modulus.
-            let padded = self.rsa.decrypt_raw(block);
-            let padded = padded.ok_or_else(|| error!(Malformed, "an RSA block is out of range"))?;
+            let padded = self.decrypt_block(block)?;
             let least = if i == 0 { MIN_SECRET } else { 1 };
             all_sound = all_sound & unpad(&padded, &substitute(&d, block), least, &mut secret);
         }
