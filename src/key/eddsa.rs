@@ -28,15 +28,15 @@ impl Scheme for Ed25519 {
     const BITS: u32 = 256;
 
     fn public(seed: &[u8]) -> Option<Vec<u8>> {
-        Some(awslc::ed25519_public(seed.as_array()?).into())
+        Some(awslc::ed25519_public(seed.try_into().ok()?).into())
     }
 
     fn sign(pair: &[u8], data: &[u8]) -> Option<Vec<u8>> {
-        awslc::ed25519_sign(pair.as_array()?, data).map(Vec::from)
+        awslc::ed25519_sign(pair.try_into().ok()?, data).map(Vec::from)
     }
 
     fn verify(public: &[u8], data: &[u8], signature: &[u8]) -> Option<()> {
-        awslc::ed25519_verify(public.as_array()?, data, signature.as_array()?)
+        awslc::ed25519_verify(public.try_into().ok()?, data, signature.try_into().ok()?)
     }
 }
 
