@@ -23,6 +23,6 @@ use_installation "$work/root/usr/lib/$(dpkg-architecture -qDEB_HOST_MULTIARCH)" 
 for file in lib/systemd/system/keyrr-relay.service usr/lib/keyrr/named.so usr/lib/keyrr/gnutls-preload.so; do
     [ -e "$work/root/$file" ] || fail "no package has /$file"
 done
-grep -q ' /usr/lib/keyrr/openssl-provider.so' "$work/root/usr/share/keyrr/openssl.cnf" ||
+grep -q '"/usr/lib/keyrr/openssl-provider.so"' "$work/root/usr/share/keyrr/openssl.cnf" ||
     fail "openssl.cnf does not name the installed provider"
 echo "ok the Debian packages"
