@@ -3,7 +3,7 @@
 .PHONY: plugins install-plugins uninstall-plugins
 
 # A site that runs only some of the hosts can name those, as in `PLUGINS=openssl-provider`.
-PLUGINS ?= openssl-provider named
+PLUGINS ?= openssl-provider gnutls-preload named
 # The file that the installed openssl.cnf includes. If empty, it is the one that `openssl` reads.
 OPENSSL_SYSTEM_CONF ?=
 
@@ -18,6 +18,10 @@ plugins: $(PLUGINS:%=build/plugins/%.so)
 build/plugins/openssl-provider.so: $(wildcard plugins/openssl/*.[ch]) $(PLUGIN_BASE) $(PLUGIN_SUITES) $(LIBRARIES)
 	@$(call need,openssl/core_dispatch.h,libssl-dev)
 	$(LINK_PLUGIN) -lcrypto
+
+build/plugins/gnutls-preload.so: $(wildcard plugins/gnutls/*.[ch]) $(PLUGIN_BASE) $(PLUGIN_SUITES) $(LIBRARIES)
+	@$(call need,gnutls/abstract.h,libgnutls28-dev)
+	$(LINK_PLUGIN) -lgnutls -ldl
 
 build/plugins/named.so: $(wildcard plugins/named/*.[ch]) $(PLUGIN_BASE) $(LIBRARIES)
 	@$(call need,ns/hooks.h,bind9-dev)
