@@ -53,4 +53,17 @@ build/prefix: $(PLUGINS:%=build/plugins/%.so) plugins/openssl/openssl.cnf.in plu
 	$(MAKE) install-plugins DESTDIR= prefix="$(CURDIR)/$@" exec_prefix="$(CURDIR)/$@" libdir=lib datadir=share
 	touch $@
 
-INTEROP_PROGRAMS += build/prefix build/examples/named-plugin.so
+build/tests/transcript: $(wildcard tests/interop/plugins/transcript/*) ffi-tests/support/check.c $(LIBRARIES)
+	$(COMPILE) $(SHARED) -lcrypto -lgnutls
+
+build/tests/threads: tests/interop/plugins/threads.c ffi-tests/support/check.c $(LIBRARIES)
+	$(COMPILE) $(SHARED) -lcrypto -lgnutls
+
+build/tests/no-randomness.so: tests/interop/plugins/no-randomness.c $(LIBRARIES)
+	$(COMPILE) -shared -fPIC -ldl
+
+build/tests/queries: benches/plugins/queries.c $(LIBRARIES)
+	$(COMPILE) $(SHARED)
+
+INTEROP_PROGRAMS += build/prefix build/examples/named-plugin.so \
+    $(addprefix build/tests/,transcript threads no-randomness.so queries)

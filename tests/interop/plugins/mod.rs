@@ -1,5 +1,11 @@
 //! Stock servers and tools on the plug-ins.
 
+mod endurance;
+mod failures;
 mod hosts;
+mod knot;
 mod online_signer;
 mod online_signer_setup;
+mod provider_dnssec;
+mod provider_neighbours;
+mod verdicts;

@@ -1,7 +1,9 @@
 //! The answers of the named plug-in, as delv and Unbound judge them.
 
-use super::hosts::{Named, dig, is_authentic, keygen, primary, trust_anchors, unbound};
-use crate::harness::{Scratch, Server, assert_has, built};
+use super::hosts::{
+    Named, dig, is_authentic, keygen, lines_with, plugin, primary, trust_anchors, unbound,
+};
+use crate::harness::{Scratch, Server, assert_has};
 
 const RECORDS: &str = "
 www A 192.0.2.1
@@ -24,10 +26,6 @@ ns.unsigned A 127.0.0.1
 secure NS ns.secure
 ns.secure A 127.0.0.1
 ";
-
-pub fn plugin(parameters: &str) -> String {
-    format!(r#"plugin query "{}" {{ {parameters} }};"#, built("plugins/named.so"))
-}
 
 /// example.test. has a KSK and a ZSK. Another server has its two children, of which one is signed.
 struct Family {
@@ -203,11 +201,6 @@ fn the_records_are_those_of_rfc_9824() {
     assert_has(&family.ask("+coflag www.example.test MX"), "status: NOERROR");
     assert_has(&family.ask("a.example.test TYPE128"), "status: FORMERR");
     assert_has(&family.ask("www.example.test RRSIG"), "ANSWER: 1, AUTHORITY: 0");
-}
-
-/// The lines of a response that have `words` in them.
-pub fn lines_with<'a>(response: &'a str, words: &str) -> Vec<&'a str> {
-    response.lines().filter(|line| line.contains(words)).collect()
 }
 
 #[test]

@@ -1,16 +1,7 @@
 //! The named plug-in's configuration, cache and reloads.
 
-use super::hosts::{Named, dig, keygen, primary, reported, trust_anchors};
-use super::online_signer::{lines_with, plugin};
-use crate::harness::{Scratch, Server, ZONE, assert_has, built, eventually, free_port};
-
-#[track_caller]
-fn assert_validates(dir: &Scratch, server: &Server, anchor: &str, name: &str) {
-    dir.write("anchors", trust_anchors(dir, &[anchor]));
-    let zone = dir.key(anchor).owner().to_string();
-    let delv = format!("delv @127.0.0.1 -p {} -a anchors +root={zone} {name}", server.port);
-    assert_has(&dir.run(&delv), "fully validated");
-}
+use super::hosts::{Named, assert_validates, dig, keygen, lines_with, plugin, primary, reported};
+use crate::harness::{Scratch, ZONE, assert_has, built, eventually, free_port};
 
 #[test]
 fn the_target_and_configuration_of_release_1_work() {
