@@ -1,6 +1,6 @@
 # The plug-ins. They need their hosts' headers, so plain `make` leaves them out.
 
-.PHONY: plugins install-plugins uninstall-plugins
+.PHONY: plugins install-plugins uninstall-plugins bench-plugins
 
 # A site that runs only some of the hosts can name those, as in `PLUGINS=openssl-provider`.
 PLUGINS ?= openssl-provider gnutls-preload named
@@ -67,3 +67,8 @@ build/tests/queries: benches/plugins/queries.c $(LIBRARIES)
 
 INTEROP_PROGRAMS += build/prefix build/examples/named-plugin.so \
     $(addprefix build/tests/,transcript threads no-randomness.so queries)
+
+bench: bench-plugins
+
+bench-plugins: build/prefix build/tests/queries
+	bash benches/plugins/run.sh build '$(ROWS)'
