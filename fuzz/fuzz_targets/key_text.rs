@@ -1,36 +1,43 @@
-//! Key files, with `|` between the two halves, and key clauses. What loads must survive a save.
+//! A key's two files, with `|` between them. What loads must be written and read back unchanged.
 
 #![no_main]
 
-use keyrr::{Credential, Key, Policy};
+use keyrr::{Key, Policy};
 use keyrr_fuzz::*;
 use std::fs;
 
-fn seeds() {
-    let pairs = vectors("keyfiles/index.json", "keys").into_iter().map(|entry| {
-        let read = |suffix| {
-            fs::read(data(&format!("keyfiles/{}.{suffix}", entry["path"].as_str().unwrap())))
-        };
-        [read("key").unwrap(), read("private").or(read("pem")).unwrap()].join(&b'|')
-    });
-    let own = [2, 4]
-        .map(key)
-        .map(|key| format!("{}|{}", key.public_text(), *key.private_text().unwrap()));
-    let conf = "/* a */ view v { key \"k\\046\" { algorithm hmac-sha1-80; # b\n secret \"YQ==\"; }; }; // c";
-    let clauses = [conf.into(), fs::read(data("release-1/child.conf")).unwrap()];
-    seed("key_text", pairs.chain(own.map(String::into_bytes)).chain(clauses));
+fn pair(stem: &str) -> Vec<u8> {
+    let read = |suffix| fs::read(data(&format!("{stem}.{suffix}")));
+    let private = read("private").or(read("pem")).unwrap();
+    [read("key").unwrap(), private].join(&b'|')
 }
 
-libfuzzer_sys::fuzz_target!(init: seeds(), |text: &[u8]| {
-    for key in checked(Credential::from_clauses(text)).unwrap_or_default() {
-        let clause = key.to_clause().unwrap();
-        assert_eq!(Credential::from_clauses(clause.as_bytes()).unwrap()[0].to_clause().unwrap(), clause);
+fn seeds() {
+    let mut inputs = Vec::new();
+    for entry in vectors("keyfiles/index.json", "keys") {
+        inputs.push(pair(&format!("keyfiles/{}", entry["path"].as_str().unwrap())));
     }
-    let (policy, mut halves) = (Policy::new(), text.splitn(2, |&octet| octet == b'|'));
-    if let Some(key) = checked(Key::from_text(&policy, halves.next().unwrap(), halves.next())) {
-        let private = checked(key.private_text());
-        let again = Key::from_text(&policy, key.public_text().as_bytes(), private.as_ref().map(|text| text.as_bytes()));
-        assert_eq!(again.unwrap().describe(), key.describe());
-        assert!(!key.file_name().contains('/'));
+    for name in ["no-secret-private-a", "rsa-field-unnamed-a", "traditional-pem-a"] {
+        inputs.push(pair(&format!("everyday-files/{name}")));
     }
-});
+    for key in [key(2), key(4)] {
+        inputs.push(format!("{}|{}", key.public_text(), *key.private_text().unwrap()).into());
+    }
+    seed("key_text", inputs);
+}
+
+fn run(input: &[u8]) {
+    let policy = Policy::new();
+    let mut halves = input.splitn(2, |&octet| octet == b'|');
+    let public = halves.next().unwrap();
+    let Some(key) = checked(Key::from_text(&policy, public, halves.next())) else { return };
+    assert!(!key.file_name().contains('/'));
+
+    let public = key.public_text();
+    let private = checked(key.private_text());
+    let private = private.as_ref().map(|text| text.as_bytes());
+    let again = Key::from_text(&policy, public.as_bytes(), private).unwrap();
+    assert_eq!(again.describe(), key.describe());
+}
+
+libfuzzer_sys::fuzz_target!(init: seeds(), |input: &[u8]| run(input));

@@ -8,21 +8,36 @@ use std::sync::LazyLock;
 
 static KEYRING: LazyLock<Keyring> = LazyLock::new(keyring);
 
+const ID_LEN: usize = 2;
+
 fn seeds() {
-    seed("tkey_client", (1..=5).map(|mode| [&[mode], &exchange(mode)[1][1..]].concat()));
+    let mut inputs = Vec::new();
+    for mode in MODES {
+        let mut input = exchange(mode).reply;
+        input[0] = mode;
+        inputs.push(input);
+    }
+    seed("tkey_client", inputs);
 }
 
-libfuzzer_sys::fuzz_target!(init: seeds(), |input: &[u8]| {
-    let [mode, _, rest @ ..] = input else { return };
-    let (mut client, mut server) = (client(*mode), Transaction::new());
+fn run(input: &[u8]) {
+    let Some((id, after_id)) = input.split_at_checked(ID_LEN) else { return };
+    let mode = id[0] % DELETE;
+    let mut client = client(mode);
     let query = client.query(NOW).unwrap().to_vec();
-    let mut reply = [&query[..2], rest].concat();
+    let mut unsigned = [&query[..ID_LEN], after_id].concat();
+
     // Only GSS takes a reply that the server did not sign.
-    assert!(checked(client.handle_reply(&reply, NOW)).is_none() || mode % 5 == 3);
+    assert!(checked(client.handle_reply(&unsigned, NOW)).is_none() || mode == GSS);
+
+    let mut server = Transaction::new();
+    let mut signed = unsigned.clone();
     checked(server.verify_request(&KEYRING, &query, NOW));
-    checked(server.sign_reply(&mut reply, NOW));
-    if let Some(Some(key)) = checked(client.handle_reply(&reply, NOW)) {
-        checked(key.announce_deletion(&mut [&query[..2], rest].concat()));
+    checked(server.sign_reply(&mut signed, NOW));
+    if let Some(Some(key)) = checked(client.handle_reply(&signed, NOW)) {
+        checked(key.announce_deletion(&mut unsigned));
     }
     checked(client.query(NOW));
-});
+}
+
+libfuzzer_sys::fuzz_target!(init: seeds(), |input: &[u8]| run(input));

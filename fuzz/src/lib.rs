@@ -17,6 +17,12 @@ pub fn vectors(file: &str, list: &str) -> Vec<Value> {
     file[list].as_array().unwrap().clone()
 }
 
+/// The contents of each file in a folder of `tests/data`.
+pub fn files(folder: &str) -> Vec<Vec<u8>> {
+    let entries = fs::read_dir(data(folder)).unwrap();
+    entries.map(|entry| fs::read(entry.unwrap().path()).unwrap()).collect()
+}
+
 pub fn octets(value: &Value) -> Vec<u8> {
     hex::decode(value.as_str().unwrap()).unwrap()
 }
@@ -31,7 +37,10 @@ pub fn seed(target: &str, inputs: impl IntoIterator<Item = Vec<u8>>) {
 
 /// Bad input may get any error but the one that means a bug.
 pub fn checked<T>(result: Result<T>) -> Option<T> {
-    result.inspect_err(|cause| assert_ne!(cause.kind(), ErrorKind::Internal, "{cause}")).ok()
+    if let Err(cause) = &result {
+        assert_ne!(cause.kind(), ErrorKind::Internal, "{cause}");
+    }
+    result.ok()
 }
 
 pub fn name(text: &str) -> Name {
@@ -49,15 +58,15 @@ pub static BOOTSTRAP: LazyLock<Credential> = LazyLock::new(|| {
     Credential::from_secret(&name("bootstrap"), "hmac-sha256", b"secret").unwrap()
 });
 static RSA: LazyLock<Key> = LazyLock::new(|| key(8));
-/// The server's and the client's.
-static DH: LazyLock<[Key; 2]> = LazyLock::new(|| {
-    let exchange = &vectors("tkey-bind.json", "exchanges")[0];
-    ["server", "client"].map(|side| {
-        let key =
-            Key::from_rdata(&Policy::new(), &name(side), &octets(&exchange[side]["key_rdata"]));
-        key.unwrap().with_secret(&octets(&exchange[side]["private"])).unwrap()
-    })
-});
+static SERVER_DH: LazyLock<Key> = LazyLock::new(|| dh_key("server"));
+static CLIENT_DH: LazyLock<Key> = LazyLock::new(|| dh_key("client"));
+
+/// The key of one side of a recorded exchange.
+fn dh_key(side: &str) -> Key {
+    let vector = &vectors("tkey-bind.json", "exchanges")[0][side];
+    let public = Key::from_rdata(&Policy::new(), &name(side), &octets(&vector["key_rdata"]));
+    public.unwrap().with_secret(&octets(&vector["private"])).unwrap()
+}
 
 pub fn keyring() -> Keyring {
     let keyring = Keyring::new();
@@ -68,40 +77,63 @@ pub fn keyring() -> Keyring {
 /// With every mode. GSS is that of ffi-tests/special/mock-gss.c.
 pub fn server(keyring: &Keyring) -> TkeyServer {
     let mut server = TkeyServer::new(keyring, &name("server")).unwrap();
-    server
-        .add_key(&DH[0])
-        .and(server.add_key(&RSA))
-        .and(server.set_keytab("mock".as_ref()))
-        .unwrap();
+    server.add_key(&SERVER_DH).unwrap();
+    server.add_key(&RSA).unwrap();
+    server.set_keytab("mock".as_ref()).unwrap();
     server.set_mode_enabled(TkeyMode::ServerAssigned, true);
     server.set_mode_enabled(TkeyMode::ResolverAssigned, true);
     server
 }
 
-/// A client of one of the five modes, for the key "a".
+// The modes, as TKEY numbers them.
+pub const SERVER_ASSIGNED: u8 = 1;
+pub const DIFFIE_HELLMAN: u8 = 2;
+pub const GSS: u8 = 3;
+pub const RESOLVER_ASSIGNED: u8 = 4;
+pub const DELETE: u8 = 5;
+pub const MODES: [u8; 5] = [SERVER_ASSIGNED, DIFFIE_HELLMAN, GSS, RESOLVER_ASSIGNED, DELETE];
+
+/// A client that asks for the key "a". Any number that is no other mode stands for [`DELETE`].
 pub fn client(mode: u8) -> TkeyClient {
-    let (request, credential) = match mode % 5 {
-        1 => (TkeyRequest::ServerAssigned(&RSA), Some(&*BOOTSTRAP)),
-        2 => (TkeyRequest::DiffieHellman(Some(&DH[1])), Some(&*BOOTSTRAP)),
-        3 => (TkeyRequest::Gss("DNS@1"), None),
-        4 => (TkeyRequest::ResolverAssigned(&RSA), Some(&*BOOTSTRAP)),
-        _ => (TkeyRequest::Delete, Some(&*BOOTSTRAP)),
+    let request = match mode {
+        SERVER_ASSIGNED => TkeyRequest::ServerAssigned(&RSA),
+        DIFFIE_HELLMAN => TkeyRequest::DiffieHellman(Some(&CLIENT_DH)),
+        GSS => TkeyRequest::Gss("DNS@1"),
+        RESOLVER_ASSIGNED => TkeyRequest::ResolverAssigned(&RSA),
+        _ => TkeyRequest::Delete,
     };
+    let credential = if mode == GSS { None } else { Some(&*BOOTSTRAP) };
     let mut client = TkeyClient::new(request, credential).unwrap();
     client.set_name(&name("a")).unwrap();
     client
 }
 
-/// A sound query of a mode and its reply, without the TSIGs of [`BOOTSTRAP`].
-pub fn exchange(mode: u8) -> [Vec<u8>; 2] {
+/// The low octet of a header's count of additional records.
+pub const ARCOUNT_LOW: usize = 11;
+
+/// A sound query and its reply, without the TSIGs of [`BOOTSTRAP`].
+pub struct Exchange {
+    pub query: Vec<u8>,
+    pub reply: Vec<u8>,
+}
+
+pub fn exchange(mode: u8) -> Exchange {
     let query = client(mode).query(NOW).unwrap().to_vec();
     let reply = server(&keyring()).answer(&mut Transaction::new(), &query, Transport::Tcp, NOW);
-    [query, reply.unwrap()].map(|mut message| {
-        let tsig = [BOOTSTRAP.name().as_wire(), &[0, 250]].concat();
-        if let Some(start) = message.windows(tsig.len()).position(|window| window == tsig) {
-            message.truncate(start);
-            message[11] -= 1;
-        }
-        message
-    })
+    Exchange { query: without_tsig(query), reply: without_tsig(reply.unwrap()) }
+}
+
+fn without_tsig(mut message: Vec<u8>) -> Vec<u8> {
+    const TSIG: u16 = 250;
+    let owner_and_type = [BOOTSTRAP.name().as_wire(), &TSIG.to_be_bytes()].concat();
+    if let Some(start) = find(&message, &owner_and_type) {
+        message.truncate(start);
+        message[ARCOUNT_LOW] -= 1;
+    }
+    message
+}
+
+/// Where `part` first is in `whole`.
+pub fn find(whole: &[u8], part: &[u8]) -> Option<usize> {
+    whole.windows(part.len()).position(|window| window == part)
 }
