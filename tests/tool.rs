@@ -157,6 +157,32 @@ fn everyday_files_give_their_ds_records() {
 }
 
 #[test]
+fn an_ml_dsa_key_is_imported_from_its_seed() {
+    // PKCS #8 with the seed 00 01 ... 1f: alone, beside an expanded key, and left out. keyrr never
+    // reads the expanded key, so one octet stands for it.
+    let alone = "MDQCAQAwCwYJYIZIAWUDBAMRBCKAIAABAgMEBQYHCAkKCwwNDg8QERITFBUWFxgZGhscHR4f";
+    let both = "MDkCAQAwCwYJYIZIAWUDBAMRBCcwJQQgAAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8EAQA=";
+    let left_out = "MBUCAQAwCwYJYIZIAWUDBAMRBAMEAQA=";
+    let directory = scratch("ml-dsa");
+    let import = |base64| {
+        let pem = format!("-----BEGIN PRIVATE KEY-----\n{base64}\n-----END PRIVATE KEY-----\n");
+        run(&directory, "import a -", &pem)
+    };
+
+    let name = import(alone).stdout;
+    let key = Key::from_files(&Policy::new(), &directory.join(name.trim())).unwrap();
+    assert_eq!(key.algorithm(), 18);
+    assert_eq!(*key.secret().unwrap(), Vec::from_iter(0..32));
+    // The start of the public key in RFC 9881's example, which has this seed.
+    assert_eq!(hex::encode(&key.field()[..16]), "d7b2b47254aae0db45e7930d4a98d2c9");
+
+    assert_eq!(import(both).stdout, name);
+    assert_eq!(run(&directory, "import a -", &key.private_text().unwrap()).stdout, name);
+    assert!(import(left_out).stderr.contains("lacks its seed"));
+    assert_eq!(keygen(&directory, "-a MLDSA44 a").secret().unwrap().len(), 32);
+}
+
+#[test]
 fn ds_picks_the_key_signing_keys_of_a_zone() {
     let directory = scratch("zone");
     let keys = ["-fk", "-fz", "-fk -fr"].map(|flags| keygen(&directory, &format!("{flags} a")));
