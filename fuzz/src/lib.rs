@@ -35,6 +35,13 @@ pub fn seed(target: &str, inputs: impl IntoIterator<Item = Vec<u8>>) {
     }
 }
 
+/// A folder for a target's files.
+pub fn scratch(target: &str) -> PathBuf {
+    let path: PathBuf = [env!("CARGO_MANIFEST_DIR"), "scratch", target].iter().collect();
+    fs::create_dir_all(&path).unwrap();
+    path
+}
+
 /// Bad input may get any error but the one that means a bug.
 pub fn checked<T>(result: Result<T>) -> Option<T> {
     if let Err(cause) = &result {
