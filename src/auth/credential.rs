@@ -34,7 +34,7 @@ pub(super) struct Sig0Keys {
 }
 
 /// Splits `hmac-sha256-128` into the algorithm and the size of its MACs in octets.
-fn parse_algorithm(text: &str) -> Result<(Algorithm, usize)> {
+pub(super) fn parse_algorithm(text: &str) -> Result<(Algorithm, usize)> {
     let (base, suffix) = text.rsplit_once('-').unwrap_or((text, ""));
     let stated_bits = suffix.parse::<usize>().ok();
     let name = if stated_bits.is_some() { base } else { text };

@@ -27,9 +27,9 @@ fn covered(header: &SigHeader, message: &Message<'_>, chain: &Chain) -> Vec<u8> 
     if let Chain::AfterRequest(request) = chain {
         data.extend_from_slice(request);
     }
-    let (head, body) = message.unsigned();
-    data.extend_from_slice(&head);
-    data.extend_from_slice(body);
+    let unsigned = message.unsigned();
+    data.extend_from_slice(&unsigned.header);
+    data.extend_from_slice(unsigned.body);
     if let Chain::AfterReply(previous) = chain {
         data.extend_from_slice(previous);
     }

@@ -96,7 +96,7 @@ impl Tsig<'_> {
             put_counted(out, mac.as_bytes());
         }
         out.extend_from_slice(&chain.unsigned);
-        let (mut header, body) = message.unsigned();
+        let message::Unsigned { mut header, body } = message.unsigned();
         message::set_id(&mut header, original_id);
         out.extend_from_slice(&header);
         out.extend_from_slice(body);

@@ -6,6 +6,11 @@ use crate::wire::Reader;
 use sha1::Sha1;
 use sha2::{Digest, Sha256, Sha384};
 
+// The digest types (RFC 4034, RFC 4509 and RFC 6605).
+const SHA1: u8 = 1;
+const SHA256: u8 = 2;
+const SHA384: u8 = 4;
+
 impl Key {
     /// DS RDATA with digest type 1 (SHA-1), 2 (SHA-256) or 4 (SHA-384).
     pub fn ds(&self, digest_type: u8) -> Result<Vec<u8>> {
@@ -41,9 +46,9 @@ impl Key {
     fn ds_digest(&self, digest_type: u8) -> Result<Vec<u8>> {
         let data = [self.owner().to_lowercase().as_wire(), self.rdata()].concat();
         match digest_type {
-            1 => Ok(Sha1::digest(data).to_vec()),
-            2 => Ok(Sha256::digest(data).to_vec()),
-            4 => Ok(Sha384::digest(data).to_vec()),
+            SHA1 => Ok(Sha1::digest(data).to_vec()),
+            SHA256 => Ok(Sha256::digest(data).to_vec()),
+            SHA384 => Ok(Sha384::digest(data).to_vec()),
             _ => Err(error!(Unsupported, "digest type {digest_type} is not 1, 2 or 4")),
         }
     }

@@ -33,7 +33,7 @@ impl Fitness {
     fn of(key: &Key) -> Self {
         if !key.is_zone_key() {
             Self::NotZoneKey
-        } else if key.signature_len().is_err() {
+        } else if key.check_can_verify().is_err() {
             Self::CannotVerify
         } else {
             Self::Usable
@@ -44,11 +44,15 @@ impl Fitness {
 /// The steps that an RRSIG takes, in order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Stage {
-    Start,
     Reading,
     FindingKey,
     Admission,
     Signature,
+}
+
+struct Failure {
+    stage: Stage,
+    cause: Error,
 }
 
 struct Search<'a, 'records> {
@@ -61,15 +65,18 @@ struct Search<'a, 'records> {
     now: u64,
     checks_made: u32,
     /// The first failure at the latest stage that any RRSIG has reached.
-    failure: Option<Error>,
-    failed_at: Stage,
+    failure: Option<Failure>,
 }
 
 impl Search<'_, '_> {
-    fn note(&mut self, stage: Stage, failure: Error) {
-        if stage > self.failed_at {
-            self.failed_at = stage;
-            self.failure = Some(failure);
+    /// Whether no RRSIG has failed at this stage or a later one.
+    fn is_furthest(&self, stage: Stage) -> bool {
+        self.failure.as_ref().is_none_or(|failure| failure.stage < stage)
+    }
+
+    fn note(&mut self, stage: Stage, cause: Error) {
+        if self.is_furthest(stage) {
+            self.failure = Some(Failure { stage, cause });
         }
     }
 
@@ -107,18 +114,21 @@ impl Search<'_, '_> {
         };
         let named = (0..self.keys.len()).filter(|&index| rrsig.header.names(self.keys[index]));
         let Some(fittest) = named.min_by_key(|&index| self.fitness[index]) else {
-            if self.failed_at < Stage::FindingKey {
+            if self.is_furthest(Stage::FindingKey) {
                 self.note(Stage::FindingKey, rrsig.by_another_key());
             }
             return None;
         };
-        let key = self.keys[fittest];
-        let allowed = self.policy.check_algorithm(key.algorithm());
-        if let Err(failure) = allowed.and_then(|()| rrsig.admit(self.rrset, key, self.now)) {
+        if let Err(failure) = self.admit(&rrsig, self.keys[fittest]) {
             self.note(Stage::Admission, failure);
             return None;
         }
         Some(rrsig)
+    }
+
+    fn admit(&self, rrsig: &Rrsig<'_>, key: &Key) -> Result<()> {
+        self.policy.check_algorithm(key.algorithm())?;
+        rrsig.admit(self.rrset, key, self.now)
     }
 }
 
@@ -144,14 +154,16 @@ impl Records<'_> {
             now,
             checks_made: 0,
             failure: None,
-            failed_at: Stage::Start,
         };
         for (rrsig, rdata) in rrsigs.iter().enumerate() {
             if let Some(key) = search.try_rrsig(rdata)? {
                 return Ok(Found { key, rrsig });
             }
         }
-        Err(search.failure.unwrap_or_else(|| error!(Unsigned, "there is no RRSIG")))
+        match search.failure {
+            Some(failure) => Err(failure.cause),
+            None => Err(error!(Unsigned, "there is no RRSIG")),
+        }
     }
 }
 

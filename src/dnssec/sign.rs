@@ -5,7 +5,8 @@ use super::rrset::{Canonical, Octets, Records, Rrset};
 use super::rrsig::Header;
 use crate::error::{Error, Result, ensure};
 use crate::key::Key;
-use crate::wire::{serial, sig::SigHeader};
+use crate::wire::serial;
+use crate::wire::sig::{self, SigHeader};
 
 impl Key {
     pub(super) fn check_zone_key(&self) -> Result<()> {
@@ -15,7 +16,7 @@ impl Key {
 
     /// The size of the RDATA of every RRSIG that this key makes.
     pub(crate) fn rrsig_len(&self) -> Result<usize> {
-        Ok(SigHeader::FIXED_LEN + self.owner().as_wire().len() + self.signing_len()?)
+        Ok(sig::FIXED_LEN + self.owner().as_wire().len() + self.signing_len()?)
     }
 
     /// Whether a SIG says that it is by this key.
@@ -49,9 +50,7 @@ impl Key {
     ) -> Result<()> {
         out.reserve_exact(rrsets.len().saturating_mul(self.rrsig_len()?));
         self.check_zone_key()?;
-        let period = expiration.checked_sub(inception);
-        let possible = period.is_some_and(|period| period <= serial::MAX_PERIOD.into());
-        ensure!(possible, Argument, "the expiration is not 0 to 2^31 - 1 seconds after inception");
+        check_period(inception, expiration)?;
 
         let mut canonical = Canonical::default();
         let mut group = Group::default();
@@ -64,7 +63,8 @@ impl Key {
                 covered: rrset.rtype,
                 algorithm: self.algorithm(),
                 labels: rrset.labels(),
-                original_ttl: rrset.ttl,
+                ttl: rrset.ttl,
+                // An RRSIG has the low 32 bits of each time (RFC 4034, section 3.1.5).
                 expiration: expiration as u32,
                 inception: inception as u32,
                 tag: self.tag(),
@@ -96,4 +96,11 @@ impl Key {
         }
         Ok(())
     }
+}
+
+fn check_period(inception: u64, expiration: u64) -> Result<()> {
+    let is_possible =
+        inception <= expiration && expiration - inception <= serial::MAX_PERIOD.into();
+    ensure!(is_possible, Argument, "the expiration is not 0 to 2^31 - 1 seconds after inception");
+    Ok(())
 }

@@ -10,6 +10,7 @@ use crate::curve::Few;
 use crate::error::{Error, Result, ensure, error};
 use crate::key::{Key, bad_signature};
 use crate::wire::Reader;
+use crate::wire::canonical::NameRef;
 
 pub(super) struct Rrsig<'a> {
     pub(super) header: Header<'a>,
@@ -20,7 +21,8 @@ impl<'a> Rrsig<'a> {
     /// Reads an RRSIG, and checks that it is one for `rrset`.
     pub(super) fn read(rrset: &Records<'_>, rdata: &'a [u8]) -> Result<Self> {
         let mut reader = Reader::new(rdata);
-        let header = Header::read(&mut reader)?;
+        let header =
+            Header::read(&mut reader, |reader| NameRef::read(reader, "the signer's name"))?;
         let Header { covered, labels, .. } = header;
         let Records { owner, rtype, .. } = *rrset;
         ensure!(covered == rtype, WrongType, "the RRSIG covers type {covered} and not {rtype}");
@@ -31,8 +33,7 @@ impl<'a> Rrsig<'a> {
 
     /// The error for an RRSIG that names none of the keys at hand.
     pub(super) fn by_another_key(&self) -> Error {
-        let Header { signer, algorithm, tag, .. } = self.header;
-        error!(KeyMismatch, "the RRSIG is by another key, {signer} algorithm {algorithm} tag {tag}")
+        error!(KeyMismatch, "the RRSIG is by another key, {}", self.header.key())
     }
 
     /// The checks that remain before the signature's, for a key that the RRSIG names.
@@ -41,8 +42,7 @@ impl<'a> Rrsig<'a> {
         rrset.check_signer(self.header.signer)?;
         self.check_wildcard(rrset)?;
         self.header.check_time(now)?;
-        key.signature_len()?;
-        Ok(())
+        key.check_can_verify()
     }
 
     /// A wildcard that the labels count points to must lie in the signer's zone.

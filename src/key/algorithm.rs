@@ -3,58 +3,79 @@
 use super::material::{Generated, Material};
 use super::{Policy, dh, ecc, ecdsa::nist, eddsa, mldsa, opaque::Opaque, rsa};
 use crate::error::{Result, ensure, error};
+use crate::wire::text::is_any;
 use std::sync::Arc;
 
 pub(super) const RSAMD5: u8 = 1;
 pub(super) const DH: u8 = 2;
+const DSA: u8 = 3;
 pub(super) const ECC: u8 = 4;
-const P256: u8 = 13;
-const P384: u8 = 14;
-const ED25519: u8 = 15;
-const ED448: u8 = 16;
-const MLDSA44: u8 = 18;
+pub(super) const RSASHA1: u8 = 5;
+const NSEC3DSA: u8 = 6;
+pub(super) const NSEC3RSASHA1: u8 = 7;
+pub(super) const RSASHA256: u8 = 8;
+pub(super) const RSASHA512: u8 = 10;
+const ECCGOST: u8 = 12;
+pub(super) const P256: u8 = 13;
+pub(super) const P384: u8 = 14;
+pub(super) const ED25519: u8 = 15;
+pub(super) const ED448: u8 = 16;
+pub(super) const MLDSA44: u8 = 18;
 
 const DEFAULT_MODULUS_BITS: u32 = 2048;
 
-/// The first name of each is the one that BIND writes.
-const NAMES: &[(u8, &[&str])] = &[
-    (1, &["RSAMD5"]),
-    (2, &["DH"]),
-    (3, &["DSA"]),
-    (4, &["ECC"]),
-    (5, &["RSASHA1"]),
-    (6, &["NSEC3DSA", "DSA-NSEC3-SHA1"]),
-    (7, &["NSEC3RSASHA1", "RSASHA1-NSEC3-SHA1", "RSASHA1_NSEC3"]),
-    (8, &["RSASHA256"]),
-    (10, &["RSASHA512"]),
-    (12, &["ECCGOST", "ECC-GOST"]),
-    (13, &["ECDSAP256SHA256", "ECDSA256"]),
-    (14, &["ECDSAP384SHA384", "ECDSA384"]),
-    (15, &["ED25519"]),
-    (16, &["ED448"]),
-    (18, &["MLDSA44", "ML-DSA-44"]),
-];
-
-pub(super) fn is_rsa(algorithm: u8) -> bool {
-    matches!(algorithm, RSAMD5 | 5 | 7 | 8 | 10)
-}
-
-/// Whether validators know the algorithm, and keyrr checks its signatures.
-pub(super) fn is_for_validators(algorithm: u8) -> bool {
-    matches!(algorithm, 5 | 7 | 8 | 10 | P256 | P384 | ED25519 | ED448 | MLDSA44)
+/// The mnemonics of an algorithm. The first is the one that BIND writes.
+fn names(algorithm: u8) -> &'static [&'static str] {
+    match algorithm {
+        RSAMD5 => &["RSAMD5"],
+        DH => &["DH"],
+        DSA => &["DSA"],
+        ECC => &["ECC"],
+        RSASHA1 => &["RSASHA1"],
+        NSEC3DSA => &["NSEC3DSA", "DSA-NSEC3-SHA1"],
+        NSEC3RSASHA1 => &["NSEC3RSASHA1", "RSASHA1-NSEC3-SHA1", "RSASHA1_NSEC3"],
+        RSASHA256 => &["RSASHA256"],
+        RSASHA512 => &["RSASHA512"],
+        ECCGOST => &["ECCGOST", "ECC-GOST"],
+        P256 => &["ECDSAP256SHA256", "ECDSA256"],
+        P384 => &["ECDSAP384SHA384", "ECDSA384"],
+        ED25519 => &["ED25519"],
+        ED448 => &["ED448"],
+        MLDSA44 => &["MLDSA44", "ML-DSA-44"],
+        _ => &[],
+    }
 }
 
 pub(super) fn name(algorithm: u8) -> &'static str {
-    NAMES.iter().find(|(number, _)| *number == algorithm).map_or("unknown", |(_, names)| names[0])
+    names(algorithm).first().unwrap_or(&"unknown")
 }
 
 /// Reads an algorithm's number, or its mnemonic in any letter case.
 pub fn algorithm_from_text(text: &str) -> Result<u8> {
-    let known = |names: &[&str]| names.iter().any(|name| name.eq_ignore_ascii_case(text));
-    let named = NAMES.iter().find(|(_, names)| known(names)).map(|(number, _)| *number);
-    named.or(text.parse().ok()).ok_or_else(|| {
-        error!(Malformed, "the algorithm is neither a number up to 255 nor a name such as ED25519")
-    })
+    if let Ok(number) = text.parse() {
+        return Ok(number);
+    }
+    for number in 0..=u8::MAX {
+        if is_any(text.as_bytes(), names(number)) {
+            return Ok(number);
+        }
+    }
+    Err(error!(Malformed, "the algorithm is neither a number up to 255 nor a name such as ED25519"))
+}
+
+pub(super) fn is_rsa(algorithm: u8) -> bool {
+    matches!(algorithm, RSAMD5 | RSASHA1 | NSEC3RSASHA1 | RSASHA256 | RSASHA512)
+}
+
+/// Whether a scalar or seed alone determines the public key, so that [`from_secret`] works.
+pub(super) fn is_determined_by_secret(algorithm: u8) -> bool {
+    matches!(algorithm, P256 | P384 | ED25519 | ED448 | MLDSA44)
+}
+
+/// Whether validators know the algorithm, and keyrr checks its signatures.
+pub(super) fn is_for_validators(algorithm: u8) -> bool {
+    let is_signing_rsa = is_rsa(algorithm) && algorithm != RSAMD5;
+    is_signing_rsa || matches!(algorithm, P256 | P384 | ED25519 | ED448 | MLDSA44)
 }
 
 /// Reads and checks the key field of a record.
@@ -74,23 +95,25 @@ pub(super) fn parse(policy: &Policy, algorithm: u8, field: &[u8]) -> Result<Arc<
     })
 }
 
-/// `bits` is 0 for the default size.
-pub(super) fn generate(algorithm: u8, bits: u32) -> Result<Generated> {
-    let bits_or_default = if bits == 0 { DEFAULT_MODULUS_BITS } else { bits };
-    let (material, field) = match algorithm {
-        DH => dh::generate(bits_or_default),
-        ECC => Err(error!(Argument, "an algorithm 4 key needs a curve")),
-        _ if is_rsa(algorithm) => rsa::generate(algorithm, bits_or_default),
-        P256 => nist::P256.generate(),
-        P384 => nist::P384.generate(),
-        ED25519 => eddsa::generate::<eddsa::Ed25519>(),
-        ED448 => eddsa::generate::<eddsa::Ed448>(),
-        MLDSA44 => mldsa::generate(),
-        _ => Opaque.generate_like(),
-    }?;
-    let own = material.bits();
-    ensure!(bits == 0 || bits == own, Argument, "{} keys have {own} bits", name(algorithm));
-    Ok((material, field))
+/// A fresh pair. If `bits` is given, it must be a size that the algorithm has.
+pub(super) fn generate(algorithm: u8, bits: Option<u32>) -> Result<Generated> {
+    let modulus_bits = bits.unwrap_or(DEFAULT_MODULUS_BITS);
+    let generated = match algorithm {
+        DH => dh::generate(modulus_bits)?,
+        ECC => return Err(error!(Argument, "an algorithm 4 key needs a curve")),
+        _ if is_rsa(algorithm) => rsa::generate(algorithm, modulus_bits)?,
+        P256 => nist::P256.generate()?,
+        P384 => nist::P384.generate()?,
+        ED25519 => eddsa::generate::<eddsa::Ed25519>()?,
+        ED448 => eddsa::generate::<eddsa::Ed448>()?,
+        MLDSA44 => mldsa::generate()?,
+        _ => return Opaque.generate_like(),
+    };
+    if let Some(wanted) = bits {
+        let own = generated.material.bits();
+        ensure!(wanted == own, Argument, "{} keys have {own} bits", name(algorithm));
+    }
+    Ok(generated)
 }
 
 /// The pair that has this scalar or seed.

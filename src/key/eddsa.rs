@@ -77,7 +77,8 @@ pub(super) fn from_seed<S: Scheme>(seed: &[u8]) -> Result<Generated> {
     let mut public = S::public(seed).ok_or_else(wrong_size)?;
     declassify(&mut public[..]);
     let pair = Some([seed, &public].concat().into());
-    Ok((Arc::new(EdKey::<S> { public: public.clone(), pair, scheme: PhantomData }), public))
+    let material = Arc::new(EdKey::<S> { public: public.clone(), pair, scheme: PhantomData });
+    Ok(Generated { material, field: public })
 }
 
 pub(super) fn generate<S: Scheme>() -> Result<Generated> {
@@ -102,7 +103,7 @@ impl<S: Scheme> Material for EdKey<S> {
     }
 
     fn with_secret(&self, secret: &[u8]) -> Result<Arc<dyn Material>> {
-        let (material, public) = from_seed::<S>(secret)?;
+        let Generated { material, field: public } = from_seed::<S>(secret)?;
         if public == self.public { Ok(material) } else { Err(wrong_secret()) }
     }
 

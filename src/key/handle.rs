@@ -58,15 +58,18 @@ fn tag(rdata: &[u8]) -> u16 {
     if let [_, _, _, algorithm::RSAMD5, .., high, low, _] = *rdata {
         return u16::from_be_bytes([high, low]);
     }
+    // The sum of at most 32768 big-endian words, of which the last may lack its low octet.
     let mut sum = 0u32;
     for (i, &octet) in rdata.iter().enumerate() {
-        sum += if i % 2 == 0 { u32::from(octet) << 8 } else { octet.into() };
+        let is_high_octet = i % 2 == 0;
+        sum += if is_high_octet { u32::from(octet) << 8 } else { octet.into() };
     }
-    (sum + (sum >> 16)) as u16
+    let carries = sum >> 16;
+    (sum + carries) as u16
 }
 
-fn rdata(flags: u16, protocol: u8, algorithm: u8, field: &[u8]) -> Vec<u8> {
-    [&flags.to_be_bytes()[..], &[protocol, algorithm], field].concat()
+fn rdata(flags: u16, algorithm: u8, field: &[u8]) -> Vec<u8> {
+    [&flags.to_be_bytes()[..], &[PROTOCOL, algorithm], field].concat()
 }
 
 /// The algorithm and key field of RDATA that the policy lets through, unless it says "no key".
@@ -103,7 +106,7 @@ impl Key {
         algorithm: u8,
         field: &[u8],
     ) -> Result<Self> {
-        Self::from_rdata(policy, owner, &rdata(flags, PROTOCOL, algorithm, field))
+        Self::from_rdata(policy, owner, &rdata(flags, algorithm, field))
     }
 
     /// The pair of algorithm 13 to 16 or 18 that has this big-endian scalar, or this seed.
@@ -113,6 +116,7 @@ impl Key {
 
     /// A fresh pair of algorithm 2, 8, 10, 13 to 16 or 18. `bits` is 0 for the default size.
     pub fn generate(owner: &Name, flags: u16, algorithm: u8, bits: u32) -> Result<Self> {
+        let bits = if bits == 0 { None } else { Some(bits) };
         Ok(Self::generated(owner, flags, algorithm, algorithm::generate(algorithm, bits)?))
     }
 
@@ -128,8 +132,8 @@ impl Key {
     }
 
     fn generated(owner: &Name, flags: u16, algorithm: u8, generated: Generated) -> Self {
-        let (material, field) = generated;
-        Self::assemble(owner, rdata(flags, PROTOCOL, algorithm, &field).into(), material)
+        let Generated { material, field } = generated;
+        Self::assemble(owner, rdata(flags, algorithm, &field).into(), material)
     }
 
     /// `rdata` is whole, and `material` is what its key field holds.
@@ -191,7 +195,11 @@ impl Key {
     }
 
     pub(crate) fn is_zone_key(&self) -> bool {
-        self.flags() & ZONE_FLAG != 0 && self.0.rdata[2] == PROTOCOL
+        self.flags() & ZONE_FLAG != 0 && self.protocol() == PROTOCOL
+    }
+
+    pub(super) fn protocol(&self) -> u8 {
+        self.0.rdata[2]
     }
 
     /// The algorithm's number.

@@ -7,8 +7,12 @@ use zeroize::Zeroizing;
 /// Secret octets, wiped when dropped.
 pub(crate) type Secret = Zeroizing<Vec<u8>>;
 
-/// A fresh key pair, and the key field that goes into its RDATA.
-pub(crate) type Generated = (Arc<dyn Material>, Vec<u8>);
+/// A key pair that has no record yet.
+pub(crate) struct Generated {
+    pub(super) material: Arc<dyn Material>,
+    /// The key field that goes into its RDATA.
+    pub(super) field: Vec<u8>,
+}
 
 /// The named numbers of a private key file, as BIND calls them.
 pub(crate) type Fields = Vec<(&'static str, Secret)>;

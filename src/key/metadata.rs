@@ -36,21 +36,34 @@ pub enum Setting {
     Successor,
 }
 
-/// The settings that are times, with their names in a key's files.
-pub(super) const EVENTS: [(Setting, &str); 8] = [
-    (Setting::Created, "Created"),
-    (Setting::Publish, "Publish"),
-    (Setting::Activate, "Activate"),
-    (Setting::Revoke, "Revoke"),
-    (Setting::Inactive, "Inactive"),
-    (Setting::Delete, "Delete"),
-    (Setting::SyncPublish, "SyncPublish"),
-    (Setting::SyncDelete, "SyncDelete"),
+/// A setting that a `.private` file has a field for.
+#[derive(Clone, Copy)]
+pub(super) struct SettingField {
+    pub(super) setting: Setting,
+    pub(super) name: &'static str,
+}
+
+/// The settings that are times.
+pub(super) const EVENTS: [SettingField; 8] = [
+    SettingField { setting: Setting::Created, name: "Created" },
+    SettingField { setting: Setting::Publish, name: "Publish" },
+    SettingField { setting: Setting::Activate, name: "Activate" },
+    SettingField { setting: Setting::Revoke, name: "Revoke" },
+    SettingField { setting: Setting::Inactive, name: "Inactive" },
+    SettingField { setting: Setting::Delete, name: "Delete" },
+    SettingField { setting: Setting::SyncPublish, name: "SyncPublish" },
+    SettingField { setting: Setting::SyncDelete, name: "SyncDelete" },
 ];
 
-/// The settings that are tags of other keys, with their names in a `.private` file.
-pub(super) const LINKS: [(Setting, &str); 2] =
-    [(Setting::Predecessor, "Predecessor"), (Setting::Successor, "Successor")];
+/// The settings that are tags of other keys.
+pub(super) const LINKS: [SettingField; 2] = [
+    SettingField { setting: Setting::Predecessor, name: "Predecessor" },
+    SettingField { setting: Setting::Successor, name: "Successor" },
+];
+
+pub(super) fn setting_fields() -> impl Iterator<Item = SettingField> {
+    EVENTS.into_iter().chain(LINKS)
+}
 
 /// The settings, and the lines of the files that they came from. A key is written back with those
 /// lines, so that nothing is lost which keyrr does not understand.
@@ -74,11 +87,12 @@ impl Metadata {
             }
             None => self.settings.remove(&setting),
         };
-        for &(named_setting, name) in EVENTS.iter().chain(&LINKS) {
-            if named_setting == setting && value != old_value {
-                self.before_record.retain(|line| !is_comment_on(line, name));
-                self.private_lines.retain(|line| !is_field(line, name));
-            }
+        if value == old_value {
+            return Ok(());
+        }
+        if let Some(field) = setting_fields().find(|field| field.setting == setting) {
+            self.before_record.retain(|line| !is_comment_on(line, field.name));
+            self.private_lines.retain(|line| !is_field(line, field.name));
         }
         Ok(())
     }
@@ -86,9 +100,9 @@ impl Metadata {
     /// The name and the text of each event that is set.
     pub(super) fn events(&self) -> Vec<(&'static str, String)> {
         let mut events = Vec::new();
-        for (event, name) in EVENTS {
-            if let Some(&time) = self.settings.get(&event) {
-                events.push((name, date::to_text(time)));
+        for event in EVENTS {
+            if let Some(&time) = self.settings.get(&event.setting) {
+                events.push((event.name, date::to_text(time)));
             }
         }
         events

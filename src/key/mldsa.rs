@@ -37,7 +37,7 @@ pub(super) fn parse(field: &[u8]) -> Result<Arc<dyn Material>> {
 pub(super) fn from_seed(seed: &[u8]) -> Result<Generated> {
     let key = MlDsaKey::from_seed(seed)?;
     let field = key.public.to_vec();
-    Ok((Arc::new(key), field))
+    Ok(Generated { material: Arc::new(key), field })
 }
 
 pub(super) fn generate() -> Result<Generated> {

@@ -1,6 +1,7 @@
 //! What a host accepts from strangers.
 
 use super::material::Material;
+use super::opaque::Opaque;
 use super::{Curve, algorithm};
 use crate::arith::MAX_FIELD_BITS;
 use crate::error::{Result, ensure, error};
@@ -94,6 +95,9 @@ impl Policy {
 
     /// A key of an unknown algorithm passes: it verifies nothing.
     pub(super) fn check_key(&self, material: &dyn Material) -> Result<()> {
-        if material.bits() == 0 { Ok(()) } else { self.check_strength(|| material.security_bits()) }
+        if material.as_any().is::<Opaque>() {
+            return Ok(());
+        }
+        self.check_strength(|| material.security_bits())
     }
 }

@@ -25,7 +25,7 @@ impl Key {
         &self,
         sign: impl Fn(&[u8], &mut [u8]) -> Result<()> + Send + Sync + 'static,
     ) -> Result<Self> {
-        self.signature_len()?;
+        self.check_can_verify()?;
         self.edited(|parts| {
             parts.signer = Some(Arc::new(sign));
             Ok(())
@@ -53,7 +53,7 @@ impl Key {
     /// those of RFC 6979. RSA and EdDSA signatures always are.
     pub fn with_deterministic_nonces(&self) -> Result<Self> {
         ensure!(self.0.signer.is_none(), Unsupported, "an external signer picks its own nonces");
-        self.signature_len()?;
+        self.check_can_verify()?;
         self.edited(|parts| {
             if let Some(material) = parts.material.with_deterministic_nonces() {
                 parts.material = material;
@@ -73,6 +73,12 @@ impl Key {
     pub fn signature_len(&self) -> Result<usize> {
         let known = self.0.material.signature_len();
         known.map_err(|cause| cause.within(format_args!("algorithm {}", self.algorithm())))
+    }
+
+    /// Refuses a record with no key in it, and an algorithm for which keyrr has no signatures.
+    pub(crate) fn check_can_verify(&self) -> Result<()> {
+        self.signature_len()?;
+        Ok(())
     }
 
     /// The size of a signature, if this key can make one.

@@ -12,6 +12,26 @@ enum Part {
     Domain,
 }
 
+impl Part {
+    /// How many octets this part takes at the start of `rdata`.
+    fn len_in(&self, rdata: &[u8]) -> Result<usize> {
+        let mut reader = Reader::new(rdata);
+        match self {
+            Octets(len) => {
+                reader.bytes(*len, "the RDATA")?;
+            }
+            Text => {
+                let len = reader.u8("the RDATA")?;
+                reader.bytes(len.into(), "the RDATA")?;
+            }
+            Domain => {
+                reader.name("a name in the RDATA")?;
+            }
+        }
+        Ok(reader.position())
+    }
+}
+
 /// The fields of a type up to the last name that is lower-cased.
 fn layout(rtype: u16) -> &'static [Part] {
     match rtype {
@@ -37,18 +57,16 @@ fn layout(rtype: u16) -> &'static [Part] {
 pub(crate) fn fold(rtype: u16, rdata: &mut [u8]) -> Result<()> {
     const A6: u16 = 38;
     let parts = match (rtype, rdata.first()) {
-        (A6, Some(&prefix @ 1..=128)) => &[Octets(17 - usize::from(prefix) / 8), Domain],
+        // The prefix's length, the octets of the address that the prefix does not fill, and the
+        // prefix's name. With a length of 0 there is no name (RFC 2874, section 3.1.1).
+        (A6, Some(&prefix_bits @ 1..=128)) => {
+            &[Octets(1 + 16 - usize::from(prefix_bits) / 8), Domain]
+        }
         _ => layout(rtype),
     };
     let mut start = 0;
     for part in parts {
-        let mut reader = Reader::new(&rdata[start..]);
-        match part {
-            Octets(len) => reader.bytes(*len, "the RDATA"),
-            Text => reader.u8("the RDATA").and_then(|len| reader.bytes(len.into(), "the RDATA")),
-            Domain => reader.name("a name in the RDATA"),
-        }?;
-        let end = start + reader.position();
+        let end = start + part.len_in(&rdata[start..])?;
         if matches!(part, Domain) {
             rdata[start..end].make_ascii_lowercase();
         }
@@ -76,7 +94,7 @@ impl<'a> NameRef<'a> {
     /// The name without its first label, unless it is the root.
     fn parent(self) -> Option<Self> {
         let label_len = usize::from(self.0[0]);
-        (label_len > 0).then(|| Self(&self.0[1 + label_len..]))
+        if label_len == 0 { None } else { Some(Self(&self.0[1 + label_len..])) }
     }
 
     /// The name, its parent and so on up to the root.

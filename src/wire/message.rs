@@ -222,13 +222,21 @@ impl<'a> Message<'a> {
         records.filter(move |record| record.rtype == rtype && record.section != Section::Question)
     }
 
-    /// The header and the rest, as they were before the signature was added.
-    pub(crate) fn unsigned(&self) -> ([u8; HEADER_LEN], &'a [u8]) {
+    pub(crate) fn unsigned(&self) -> Unsigned<'a> {
         let mut header = *self.data.first_chunk().expect("the message has a header");
-        let Some(signature) = self.signature else { return (header, &self.data[HEADER_LEN..]) };
-        set_count(&mut header, Section::Additional, count(self.data, Section::Additional) - 1);
-        (header, &self.data[HEADER_LEN..signature.start])
+        let mut end = self.data.len();
+        if let Some(signature) = self.signature {
+            set_count(&mut header, Section::Additional, count(self.data, Section::Additional) - 1);
+            end = signature.start;
+        }
+        Unsigned { header, body: &self.data[HEADER_LEN..end] }
     }
+}
+
+/// A message as it was before its signature was added.
+pub(crate) struct Unsigned<'a> {
+    pub(crate) header: [u8; HEADER_LEN],
+    pub(crate) body: &'a [u8],
 }
 
 /// A header with no records.

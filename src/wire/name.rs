@@ -1,6 +1,8 @@
 //! Domain names, in uncompressed wire format and as text.
 
-use super::{Reader, message::HEADER_LEN};
+use super::Reader;
+use super::canonical::NameRef;
+use super::message::HEADER_LEN;
 use crate::arith::random;
 use crate::error::{Error, Result, ensure, error};
 use std::fmt::{self, Write};
@@ -62,18 +64,13 @@ impl Name {
     }
 
     /// The last `count` labels and the root, in wire format.
-    pub(crate) fn suffix(&self, count: usize) -> &[u8] {
-        let labels_to_drop = self.labels().count().saturating_sub(count);
-        let mut start = 0;
-        for label in self.labels().take(labels_to_drop) {
-            start += 1 + label.len();
-        }
-        &self.0[start..]
+    pub(crate) fn suffix(&self, count: u8) -> &[u8] {
+        NameRef::from(self).suffix(count).as_wire()
     }
 
     /// Whether this is `zone` or a name below it.
     pub fn is_within(&self, zone: &Self) -> bool {
-        self.suffix(zone.labels().count()).eq_ignore_ascii_case(&zone.0)
+        NameRef::from(self).is_within(zone.into())
     }
 
     /// The labels from left to right, without the root.

@@ -2,28 +2,31 @@
 
 use super::{Name, Reader, serial};
 use crate::error::{Result, ensure};
+use std::fmt;
 
-/// The fields that come before the signature (RFC 4034, section 3.1).
+/// The size of the fields before the signer's name.
+pub(crate) const FIXED_LEN: usize = 18;
+
+/// The fields that come before the signature (RFC 4034, section 3.1). A SIG may compress its
+/// signer's name, and so needs a [`Name`] of its own. An RRSIG can borrow the name from its RDATA.
 #[derive(Clone)]
-pub(crate) struct SigHeader {
+pub(crate) struct SigHeader<Signer = Name> {
     pub(crate) covered: u16,
     pub(crate) algorithm: u8,
     pub(crate) labels: u8,
+    /// The original TTL of the records that are signed.
     pub(crate) ttl: u32,
     pub(crate) expiration: u32,
     pub(crate) inception: u32,
     pub(crate) tag: u16,
-    pub(crate) signer: Name,
+    pub(crate) signer: Signer,
 }
 
-impl SigHeader {
-    /// The size of the fields before the signer's name.
-    pub(crate) const FIXED_LEN: usize = 18;
-
-    /// Leaves `reader` at the signature. `signer` reads the name, which only a SIG may compress.
+impl<Signer: fmt::Display> SigHeader<Signer> {
+    /// Leaves `reader` at the signature.
     pub(crate) fn read<'a>(
         reader: &mut Reader<'a>,
-        signer: impl FnOnce(&mut Reader<'a>) -> Result<Name>,
+        read_signer: impl FnOnce(&mut Reader<'a>) -> Result<Signer>,
     ) -> Result<Self> {
         Ok(Self {
             covered: reader.u16("the type covered")?,
@@ -33,18 +36,21 @@ impl SigHeader {
             expiration: reader.u32("the expiration")?,
             inception: reader.u32("the inception")?,
             tag: reader.u16("the key tag")?,
-            signer: signer(reader)?,
+            signer: read_signer(reader)?,
         })
     }
 
-    pub(crate) fn write(&self, out: &mut Vec<u8>) {
-        out.extend(self.covered.to_be_bytes());
-        out.extend([self.algorithm, self.labels]);
-        out.extend(self.ttl.to_be_bytes());
-        out.extend(self.expiration.to_be_bytes());
-        out.extend(self.inception.to_be_bytes());
-        out.extend(self.tag.to_be_bytes());
-        out.extend(self.signer.as_wire());
+    /// The fields before the signer's name, in wire format.
+    pub(crate) fn fixed_fields(&self) -> [u8; FIXED_LEN] {
+        let mut wire = [0; FIXED_LEN];
+        wire[0..2].copy_from_slice(&self.covered.to_be_bytes());
+        wire[2] = self.algorithm;
+        wire[3] = self.labels;
+        wire[4..8].copy_from_slice(&self.ttl.to_be_bytes());
+        wire[8..12].copy_from_slice(&self.expiration.to_be_bytes());
+        wire[12..16].copy_from_slice(&self.inception.to_be_bytes());
+        wire[16..18].copy_from_slice(&self.tag.to_be_bytes());
+        wire
     }
 
     /// The key that it names, for a message.
@@ -54,14 +60,17 @@ impl SigHeader {
 
     /// Both ends of the validity period belong to it.
     pub(crate) fn check_time(&self, now: u64) -> Result<()> {
-        let until_start = serial::offset(self.inception, now);
-        let since_end = -serial::offset(self.expiration, now);
-        ensure!(
-            until_start <= 0,
-            NotYetValid,
-            "the signature becomes valid in {until_start} seconds"
-        );
-        ensure!(since_end <= 0, Expired, "the signature expired {since_end} seconds ago");
+        let early = serial::offset(self.inception, now);
+        ensure!(early <= 0, NotYetValid, "the signature becomes valid in {early} seconds");
+        let late = -serial::offset(self.expiration, now);
+        ensure!(late <= 0, Expired, "the signature expired {late} seconds ago");
         Ok(())
+    }
+}
+
+impl SigHeader {
+    pub(crate) fn write(&self, out: &mut Vec<u8>) {
+        out.extend(self.fixed_fields());
+        out.extend(self.signer.as_wire());
     }
 }

@@ -10,22 +10,23 @@ use crate::key::Secret;
 use crate::key::files::{MAX_FILE_LEN, Pair, PrivateFile, PublicFile, disk, hmac};
 use crate::wire::Name;
 use crate::wire::kind::Kind;
+use std::num::NonZeroU16;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-/// What either file says.
-struct Half {
+/// What the `.private` file says.
+struct PrivateHalf {
     algorithm: &'static str,
     secret: Secret,
-    /// 0 for whole MACs.
-    mac_bits: u16,
+    /// The size that MACs are cut to, unless they are sent whole.
+    mac_bits: Option<NonZeroU16>,
 }
 
-impl Half {
+impl PrivateHalf {
     fn to_credential(&self, name: &Name) -> Result<Credential> {
         let algorithm = match self.mac_bits {
-            0 => self.algorithm.into(),
-            bits => format!("{}-{bits}", self.algorithm),
+            None => self.algorithm.into(),
+            Some(bits) => format!("{}-{bits}", self.algorithm),
         };
         Credential::from_secret(name, &algorithm, &self.secret)
     }
@@ -33,8 +34,13 @@ impl Half {
 
 /// The key in the text of a `.key` file.
 pub(super) fn from_public_text(text: &[u8]) -> Result<Credential> {
-    let (name, public) = public_half(text)?;
-    public.to_credential(&name)
+    let not_tsig = || Kind::Records.lacks("TSIG key");
+    let record = match PublicFile::parse(text) {
+        Ok(file) => file.record,
+        Err(cause) => return Err(cause.within(not_tsig())),
+    };
+    let algorithm = hmac::algorithm_name(record.algorithm()).ok_or_else(not_tsig)?;
+    Credential::from_secret(record.owner(), algorithm, record.field())
 }
 
 /// The key in either file, and in the other one if that is there.
@@ -45,53 +51,43 @@ pub(super) fn read(file: &File) -> Result<Credential> {
         return Err(in_file(file.kind.lacks("TSIG key")));
     }
     if file.kind == Kind::Records {
-        let (name, public) = public_half(&file.text).map_err(in_file)?;
-        let Some(private_path) = pair.private else {
-            return public.to_credential(&name).map_err(in_file);
-        };
+        let public = from_public_text(&file.text).map_err(in_file)?;
+        let Some(private_path) = pair.private else { return Ok(public) };
         let private = disk::parse_text(&private_path, MAX_FILE_LEN, private_half)?;
-        return join(&name, &public, &private).map_err(in_file);
+        return join(&public, &private).map_err(in_file);
     }
+
     let private = private_half(&file.text).map_err(in_file)?;
     if pair.public == file.path || !pair.public.exists() {
         let name = name_in_path(&file.path).map_err(in_file)?;
         return private.to_credential(&name).map_err(in_file);
     }
-    let (name, public) = disk::parse_text(&pair.public, MAX_FILE_LEN, public_half)?;
-    join(&name, &public, &private).map_err(in_file)
+    let public = disk::parse_text(&pair.public, MAX_FILE_LEN, from_public_text)?;
+    join(&public, &private).map_err(in_file)
 }
 
-fn join(name: &Name, public: &Half, private: &Half) -> Result<Credential> {
+/// The key of the `.key` file, with its MACs cut as the `.private` file says.
+fn join(public: &Credential, private: &PrivateHalf) -> Result<Credential> {
+    let name = public.name();
     let uncut = Credential::from_secret(name, private.algorithm, &private.secret)?;
-    let is_one_key = uncut.is_same_key(&public.to_credential(name)?);
+    let is_one_key = uncut.is_same_key(public);
     ensure!(is_one_key, KeyMismatch, "the .key and .private files hold different keys");
     private.to_credential(name)
 }
 
-fn public_half(text: &[u8]) -> Result<(Name, Half)> {
-    let not_tsig = || Kind::Records.lacks("TSIG key");
-    let record = match PublicFile::parse(text) {
-        Ok(file) => file.record,
-        Err(cause) => return Err(cause.within(not_tsig())),
-    };
-    let algorithm = hmac::algorithm_name(record.algorithm()).ok_or_else(not_tsig)?;
-    let half = Half { algorithm, secret: record.field().to_vec().into(), mac_bits: 0 };
-    Ok((record.owner().clone(), half))
-}
-
-fn private_half(text: &[u8]) -> Result<Half> {
+fn private_half(text: &[u8]) -> Result<PrivateHalf> {
     let file = PrivateFile::parse(text)?;
     let not_tsig = || Kind::Foreign("the .private file of a key pair").lacks("TSIG key");
     let algorithm = hmac::algorithm_name(file.algorithm()?).ok_or_else(not_tsig)?;
     let secret = file.require("Key")?.octets()?;
     let mac_bits = match file.find("Bits") {
-        None => 0,
+        None => None,
         Some(field) => match field.octets()?[..] {
-            [high, low] => u16::from_be_bytes([high, low]),
+            [high, low] => NonZeroU16::new(u16::from_be_bytes([high, low])),
             _ => return Err(field.blame(error!(Malformed, "it is not two octets"))),
         },
     };
-    Ok(Half { algorithm, secret, mac_bits })
+    Ok(PrivateHalf { algorithm, secret, mac_bits })
 }
 
 /// Reads the name in `Kname.+157+12345.private`.

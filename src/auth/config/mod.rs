@@ -12,7 +12,8 @@ mod statements;
 #[cfg(test)]
 mod tests;
 
-use super::{Algorithm, Credential};
+use super::Credential;
+use super::credential::parse_algorithm;
 use crate::arith::random;
 use crate::error::{Error, Result, ensure, error};
 use crate::key::Secret;
@@ -58,9 +59,8 @@ impl Credential {
 
     /// A TSIG key with a random secret that is as long as the hash of `algorithm`.
     pub fn generate(name: &Name, algorithm: &str) -> Result<Self> {
-        let model = Self::from_secret(name, algorithm, &[0])?;
-        let len = model.algorithm().map_or(0, Algorithm::mac_len);
-        Self::from_secret(name, algorithm, &random::secret(len)?)
+        let (hash, _sent_mac_len) = parse_algorithm(algorithm)?;
+        Self::from_secret(name, algorithm, &random::secret(hash.mac_len())?)
     }
 
     /// A key clause, with the secret, as named, dig and nsupdate take it.

@@ -69,15 +69,23 @@ fn run(arguments: &Arguments) -> Result<String> {
 
 /// The key records at the apex of `zone`, or all of them if it is not named.
 fn zone_records(path: &Path, zone: Option<&str>) -> Result<Vec<KeyRecord>> {
-    let Some(zone) = zone else {
-        // A file that needs an origin may be named after its zone, as dnssec-dsfromkey assumes.
-        return input::key_records(path, None).or_else(|cause| match path.file_name() {
-            Some(name) if !input::is_stream(path) => {
-                zone_records(path, Some(&name.to_string_lossy())).map_err(|_| cause)
-            }
-            _ => Err(cause),
-        });
+    if let Some(zone) = zone {
+        return apex_records(path, zone);
+    }
+    let cause = match input::key_records(path, None) {
+        Ok(records) => return Ok(records),
+        Err(cause) => cause,
     };
+    // A file that needs an origin may be named after its zone, as dnssec-dsfromkey assumes.
+    match path.file_name() {
+        Some(name) if !input::is_stream(path) => {
+            apex_records(path, &name.to_string_lossy()).map_err(|_| cause)
+        }
+        _ => Err(cause),
+    }
+}
+
+fn apex_records(path: &Path, zone: &str) -> Result<Vec<KeyRecord>> {
     let zone: Name = zone.parse()?;
     let mut records = input::key_records(path, Some(&zone))?;
     records.retain(|record| *record.owner() == zone);

@@ -68,18 +68,26 @@ fn generate_in(p: &BigUint, g: &BigUint) -> Result<Generated> {
 
     let key = DhKey { p: p.clone(), g: g.clone(), y, x: Some(x) };
     let field = key.to_field();
-    Ok((Arc::new(key), field))
+    Ok(Generated { material: Arc::new(key), field })
 }
 
-/// The prime and generator. A prime of one or two octets is the number of a well-known group.
-fn read_group(prime: &[u8], generator: &[u8]) -> Result<(BigUint, BigUint)> {
+struct Group {
+    p: BigUint,
+    g: BigUint,
+}
+
+/// A prime of one or two octets is the number of a well-known group (RFC 2539, section 2).
+fn read_group(prime: &[u8], generator: &[u8]) -> Result<Group> {
     let index = match *prime {
         [index] => index.into(),
         [high, low] => u16::from_be_bytes([high, low]),
         _ => {
             let len = prime.len();
             ensure!(len > MAX_RESERVED_LEN, Malformed, "the prime has the reserved length {len}");
-            return Ok((BigUint::from_bytes_be(prime), BigUint::from_bytes_be(generator)));
+            return Ok(Group {
+                p: BigUint::from_bytes_be(prime),
+                g: BigUint::from_bytes_be(generator),
+            });
         }
     };
     let Some(p) = groups::well_known(index.into()) else {
@@ -90,7 +98,14 @@ fn read_group(prime: &[u8], generator: &[u8]) -> Result<(BigUint, BigUint)> {
     } else {
         BigUint::from_bytes_be(generator)
     };
-    Ok((p.clone(), g))
+    Ok(Group { p: p.clone(), g })
+}
+
+/// Refuses 0, 1 and p - 1, whose powers anyone can guess, and what is not below p.
+fn check_element(value: &BigUint, p: &BigUint, what: &str) -> Result<()> {
+    let in_range = value.bits() > 1 && value + 1u8 < *p;
+    ensure!(in_range, BadKey, "the {what} is not from 2 to the prime minus 2");
+    Ok(())
 }
 
 impl DhKey {
@@ -102,15 +117,13 @@ impl DhKey {
         let y = BigUint::from_bytes_be(reader.counted("the public value")?);
         reader.finish("the public value")?;
 
-        let (p, g) = read_group(prime, generator)?;
+        let Group { p, g } = read_group(prime, generator)?;
         let bits = p.bits();
         let in_range = (MIN_BITS..=MAX_BITS).contains(&bits);
         ensure!(in_range, Limit, "the prime has {bits} bits, not {MIN_BITS} to {MAX_BITS}");
         ensure!(p.bit(0), BadKey, "the prime is even");
-        for (value, what) in [(&g, "generator"), (&y, "public value")] {
-            let in_range = value.bits() > 1 && value + 1u8 < p;
-            ensure!(in_range, BadKey, "the {what} is not from 2 to the prime minus 2");
-        }
+        check_element(&g, &p, "generator")?;
+        check_element(&y, &p, "public value")?;
         Ok(Self { p, g, y, x: None })
     }
 

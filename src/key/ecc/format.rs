@@ -89,7 +89,11 @@ pub(super) fn digits(number: &BigUint, radix: &BigUint) -> Vec<BigUint> {
 
 /// The inverse of [`digits`].
 fn from_digits(digits: &[BigUint], radix: &BigUint) -> BigUint {
-    digits.iter().rfold(BigUint::ZERO, |number, digit| number * radix + digit)
+    let mut number = BigUint::ZERO;
+    for digit in digits.iter().rev() {
+        number = number * radix + digit;
+    }
+    number
 }
 
 /// An element as the wire has it, from its radix-P integer.

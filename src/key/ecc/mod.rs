@@ -42,7 +42,7 @@ pub(super) fn generate(curve: &Curve) -> Result<Generated> {
     let mut field = curve.to_wire()?;
     let w = format::pack(&domain.parameters.field, &y.coordinates().0);
     format::write_number(&mut field, &w, "Y")?;
-    Ok((key(curve, y, Some(x)), field))
+    Ok(Generated { material: key(curve, y, Some(x)), field })
 }
 
 fn key(curve: Curve, y: Box<dyn Point>, x: Option<Scalar>) -> Arc<dyn Material> {

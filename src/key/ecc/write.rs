@@ -55,8 +55,11 @@ fn alta(field: &FieldSpec, a: &BigUint, spelling: &Spelling) -> Option<u16> {
     if !field.is_binary() || a.bits() <= 8 {
         return None;
     }
-    let lone_term = (a.count_ones() == 1).then(|| a.bits() as u16 - 1);
-    spelling.alta.or(lone_term)
+    if spelling.alta.is_some() {
+        return spelling.alta;
+    }
+    let is_one_term = a.count_ones() == 1;
+    if is_one_term { Some(a.bits() as u16 - 1) } else { None }
 }
 
 /// A length octet and a number, which stands for its negative if that is shorter.

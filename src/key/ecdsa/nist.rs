@@ -62,7 +62,7 @@ impl Suite {
         let mut field = vec![0; 2 * self.len];
         limbs::write_be(&x.to_u64_digits(), &mut field[..self.len]);
         limbs::write_be(&y.to_u64_digits(), &mut field[self.len..]);
-        Ok((self.key(domain, &field, Some(secret))?, field))
+        Ok(Generated { material: self.key(domain, &field, Some(secret))?, field })
     }
 
     fn key(

@@ -4,7 +4,7 @@
 //! Nothing here nests to a depth that the input chooses.
 
 use crate::error::{Result, ensure, error};
-use crate::key::{Secret, rsa};
+use crate::key::{Secret, algorithm, rsa};
 use crate::wire::Reader;
 
 const INTEGER: u8 = 0x02;
@@ -31,13 +31,14 @@ const ED448: &[u8] = b"\x2b\x65\x71";
 const ML_DSA_44: &[u8] = b"\x60\x86\x48\x01\x65\x03\x04\x03\x11";
 
 // The DNSSEC algorithms that each type of key may have, the usual one first.
-const RSA_ALGORITHMS: &[u8] = &[8, 10, 7, 5, 1];
-const ECDSA_ALGORITHMS: &[u8] = &[13, 14];
-const P256_ALGORITHMS: &[u8] = &[13];
-const P384_ALGORITHMS: &[u8] = &[14];
-const ED25519_ALGORITHMS: &[u8] = &[15];
-const ED448_ALGORITHMS: &[u8] = &[16];
-const ML_DSA_44_ALGORITHMS: &[u8] = &[18];
+const RSA_ALGORITHMS: &[u8] = &[
+    algorithm::RSASHA256,
+    algorithm::RSASHA512,
+    algorithm::NSEC3RSASHA1,
+    algorithm::RSASHA1,
+    algorithm::RSAMD5,
+];
+const ECDSA_ALGORITHMS: &[u8] = &[algorithm::P256, algorithm::P384];
 
 pub(super) struct PrivateKey {
     /// The DNSSEC algorithms that the key may have, the usual one first.
@@ -64,9 +65,9 @@ impl PrivateKey {
                 let scalar = element(&mut versioned_sequence(key.rest())?, OCTET_STRING)?;
                 Self::on_curve(identifier, scalar)
             }
-            ED25519 => Ok(Self::new(ED25519_ALGORITHMS, element(&mut key, OCTET_STRING)?)),
-            ED448 => Ok(Self::new(ED448_ALGORITHMS, element(&mut key, OCTET_STRING)?)),
-            ML_DSA_44 => Ok(Self::new(ML_DSA_44_ALGORITHMS, ml_dsa_seed(key)?)),
+            ED25519 => Ok(Self::new(&[algorithm::ED25519], element(&mut key, OCTET_STRING)?)),
+            ED448 => Ok(Self::new(&[algorithm::ED448], element(&mut key, OCTET_STRING)?)),
+            ML_DSA_44 => Ok(Self::new(&[algorithm::MLDSA44], ml_dsa_seed(key)?)),
             _ => Err(error!(Unsupported, "the key is not RSA, ECDSA, EdDSA or ML-DSA-44")),
         }
     }
@@ -92,8 +93,8 @@ impl PrivateKey {
             return Ok(Self { has_unnamed_curve: true, ..Self::new(ECDSA_ALGORITHMS, scalar) });
         };
         match curve.rest() {
-            P256 => Ok(Self::new(P256_ALGORITHMS, scalar)),
-            P384 => Ok(Self::new(P384_ALGORITHMS, scalar)),
+            P256 => Ok(Self::new(&[algorithm::P256], scalar)),
+            P384 => Ok(Self::new(&[algorithm::P384], scalar)),
             _ => Err(error!(Unsupported, "the curve is not P-256 or P-384")),
         }
     }

@@ -63,7 +63,7 @@ impl Wanted<'_> {
         hmac::refuse(number)?;
         let wanted = self.algorithm.unwrap_or(number);
         ensure!(wanted == number, KeyMismatch, "it is {number}, and not {wanted}");
-        let is_determined = algorithm::is_rsa(number) || matches!(number, 13..=16 | 18);
+        let is_determined = algorithm::is_rsa(number) || algorithm::is_determined_by_secret(number);
         ensure!(is_determined, Unsupported, "a key of algorithm {number} needs its .key file");
         Ok(())
     }

@@ -3,7 +3,7 @@
 use super::fields::{ALGORITHM, FORMAT, PrivateFile};
 use crate::error::{Result, error};
 use crate::key::material::{Material, no_secret, wrong_secret};
-use crate::key::metadata::{EVENTS, LINKS, Metadata, is_field};
+use crate::key::metadata::{EVENTS, LINKS, Metadata, SettingField, is_field, setting_fields};
 use crate::key::rsa::RsaKey;
 use crate::key::{Key, Secret, algorithm};
 use crate::wire::date;
@@ -29,7 +29,7 @@ pub(super) fn read(key: &Key, file: &PrivateFile<'_>) -> Result<Key> {
 
     let mut known_names = vec![FORMAT, ALGORITHM];
     known_names.extend(key.0.material.field_names());
-    known_names.extend(EVENTS.iter().chain(&LINKS).map(|&(_, name)| name));
+    known_names.extend(setting_fields().map(|field| field.name));
     key.edited(|parts| {
         parts.metadata.private_lines = file.lines_to_keep(&known_names);
         if key.is_opaque() {
@@ -92,16 +92,16 @@ pub(super) fn wrong_value(key: &Key, values: &[Secret]) -> Option<&'static str> 
 }
 
 fn read_settings(metadata: &mut Metadata, file: &PrivateFile<'_>) -> Result<()> {
-    for (event, name) in EVENTS {
+    for SettingField { setting, name } in EVENTS {
         if let Some(field) = file.find(name) {
-            metadata.settings.insert(event, field.word(date::time_from_text)?);
+            metadata.settings.insert(setting, field.word(date::time_from_text)?);
         }
     }
-    for (link, name) in LINKS {
+    for SettingField { setting, name } in LINKS {
         if let Some(field) = file.find(name) {
             let tag =
                 field.word(|word| word.parse().map_err(|_| error!(Malformed, "not a number")))?;
-            metadata.settings.insert(link, tag);
+            metadata.settings.insert(setting, tag);
         }
     }
     Ok(())
@@ -151,8 +151,8 @@ fn fields(key: &Key) -> Result<Vec<(&'static str, Zeroizing<String>)>> {
             fields.push((name, text::to_base64(&value)));
         }
     }
-    for (link, name) in LINKS {
-        if let Some(tag) = key.setting(link) {
+    for SettingField { setting, name } in LINKS {
+        if let Some(tag) = key.setting(setting) {
             fields.push((name, tag.to_string().into()));
         }
     }

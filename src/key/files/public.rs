@@ -75,7 +75,7 @@ fn record_text(key: &Key) -> String {
     let ttl = key.setting(Setting::Ttl).map(|ttl| format!(" {ttl}")).unwrap_or_default();
     let rtype = type_name(key);
     let flags = key.flags();
-    let protocol = key.rdata()[2];
+    let protocol = key.protocol();
     let algorithm = key.algorithm();
     let field = text::to_base64(key.field());
     format!("{owner}{ttl} IN {rtype} {flags} {protocol} {algorithm} {}", *field)

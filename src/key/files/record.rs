@@ -13,6 +13,8 @@ use std::{fmt, str::FromStr, sync::Arc};
 const HEADER_LEN: usize = 4;
 /// In named's managed-keys.bind, three times come before the RDATA of a DNSKEY.
 const KEYDATA_TIMES: usize = 3;
+/// A KEYDATA record that ends after its times, flags, protocol and algorithm is a placeholder.
+const PLACEHOLDER_WORDS: usize = KEYDATA_TIMES + 3;
 
 /// A KEY, DNSKEY or CDNSKEY record that was found in a text. Its key has not been checked yet.
 pub struct KeyRecord {
@@ -31,8 +33,7 @@ impl KeyRecord {
         let mut words = &record.rdata[..];
         let rtype = match key_type(record.rtype) {
             Some(rtype) => rtype,
-            // One that ends after its header is a placeholder.
-            None if is_any(record.rtype, &["KEYDATA"]) && words.len() > KEYDATA_TIMES + 3 => {
+            None if is_any(record.rtype, &["KEYDATA"]) && words.len() > PLACEHOLDER_WORDS => {
                 words = &words[KEYDATA_TIMES..];
                 rtype::DNSKEY
             }
@@ -94,11 +95,10 @@ impl KeyRecord {
     /// unknown algorithm does: for its tag and DS.
     pub fn to_key(&self, policy: &Policy) -> Result<Key> {
         match self.to_usable_key(policy) {
-            Err(cause) if self.is_rsa_of_other_size(&cause) => self.with_settings(Key::assemble(
-                &self.owner,
-                self.rdata().into(),
-                Arc::new(Opaque),
-            )),
+            Err(cause) if self.is_rsa_of_other_size(&cause) => {
+                let key = Key::assemble(&self.owner, self.rdata().into(), Arc::new(Opaque));
+                self.with_settings(key)
+            }
             outcome => outcome,
         }
     }
@@ -141,25 +141,32 @@ fn key_type(word: &[u8]) -> Option<u16> {
     None
 }
 
-/// Reads `257 3 13 base64...` (RFC 4034, section 2.2).
+/// Reads `257 3 13 base64...` (RFC 4034, section 2.2). The record starts on `line`.
 fn rdata(line: usize, words: &[Word<'_>]) -> Result<Secret> {
     let last_line = words.last().map_or(line, |word| word.line);
-    let word = |index: usize, what: &str| {
-        let missing = || malformed_at(last_line, format!("{what} is missing"));
-        words.get(index).copied().ok_or_else(missing)
+    let mut rest = words.iter();
+    let mut next_word = |what: &str| match rest.next() {
+        Some(&word) => Ok(word),
+        None => Err(malformed_at(last_line, format!("{what} is missing"))),
     };
-    let flags: u16 = number(word(0, "the flags field")?, "the flags field")?;
-    let protocol: u8 = number(word(1, "the protocol")?, "the protocol")?;
-    let Word { line, text } = word(2, "the algorithm")?;
-    let algorithm = algorithm_from_text(text::as_str(text)).map_err(|cause| cause.at_line(line))?;
-
-    let base64_words = &words[3..];
-    let field = text::from_base64(&joined(base64_words)).map_err(|cause| {
-        let has_stray = |word: &&Word<'_>| !word.text.iter().copied().all(text::is_base64_digit);
-        let line = base64_words.iter().find(has_stray).map_or(last_line, |word| word.line);
-        cause.within("the public key").at_line(line)
-    })?;
+    let flags: u16 = number(next_word("the flags field")?, "the flags field")?;
+    let protocol: u8 = number(next_word("the protocol")?, "the protocol")?;
+    let word = next_word("the algorithm")?;
+    let algorithm =
+        algorithm_from_text(text::as_str(word.text)).map_err(|cause| cause.at_line(word.line))?;
+    let field = key_field(rest.as_slice(), last_line)?;
     Ok([&flags.to_be_bytes()[..], &[protocol, algorithm], &field].concat().into())
+}
+
+/// Reads base 64 that may be in pieces. An error names the line of the first stray character.
+fn key_field(words: &[Word<'_>], last_line: usize) -> Result<Secret> {
+    let cause = match text::from_base64(&joined(words)) {
+        Ok(field) => return Ok(field),
+        Err(cause) => cause,
+    };
+    let stray = words.iter().find(|word| !word.text.iter().copied().all(text::is_base64_digit));
+    let line = stray.map_or(last_line, |word| word.line);
+    Err(cause.within("the public key").at_line(line))
 }
 
 /// Reads the length and the hexadecimal that follow `\#` (RFC 3597, section 5).

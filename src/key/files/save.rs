@@ -6,7 +6,7 @@ use super::pair::with_suffix;
 use super::{MAX_FILE_LEN, PrivateFile, PublicFile, hmac, private};
 use crate::error::{ErrorKind, Result, ensure, error};
 use crate::key::Key;
-use crate::key::metadata::{EVENTS, LINKS, is_field};
+use crate::key::metadata::{is_field, setting_fields};
 use std::path::Path;
 
 impl Key {
@@ -79,7 +79,7 @@ impl Key {
 
 /// Whether a line of a `.private` file is one that a change of settings rewrites.
 fn is_replaceable(line: &str) -> bool {
-    let is_setting = EVENTS.iter().chain(&LINKS).any(|&(_, name)| is_field(line, name));
+    let is_setting = setting_fields().any(|field| is_field(line, field.name));
     is_setting || is_field(line, FORMAT)
 }
 

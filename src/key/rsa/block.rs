@@ -24,6 +24,7 @@ impl RsaKey {
         let padding_len = self.len() - message.len() - 3;
         let mut padded = Secret::new(Vec::with_capacity(self.len()));
         padded.extend([0, 2]);
+        // Each octet is 1 + floor(255 f) for a random fraction f of 32 bits, so none is 0.
         for draw in random::secret(4 * padding_len)?.chunks_exact(4) {
             let fraction = u32::from_be_bytes([draw[0], draw[1], draw[2], draw[3]]);
             padded.push(1 + ((u64::from(fraction) * 255) >> 32) as u8);
@@ -52,7 +53,8 @@ impl RsaKey {
         // r is an element, so its products with integers are integers.
         let r = Zeroizing::new(ring.enter(&read(&random::secret(MAX_LEN)?)));
         let mut blinded = Secret::new(vec![0; self.len()]);
-        limbs::write_be(&ring.mul(&ring.pow(&r, &self.public.e), &c), &mut blinded);
+        let r_to_the_e = ring.pow(&r, &self.public.e);
+        limbs::write_be(&ring.mul(&r_to_the_e, &c), &mut blinded);
 
         let mut padded = Secret::new(vec![0; self.len()]);
         private.take_root(&blinded, &mut padded).ok_or_else(out_of_range)?;

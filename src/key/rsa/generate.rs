@@ -21,8 +21,23 @@ const MAX_CANDIDATES: usize = 100_000;
 /// A secret integer, as limbs.
 type Number = Zeroizing<Vec<u64>>;
 
-/// n, e, d, p, q, d mod p - 1, d mod q - 1 and 1/q mod p. `bits` is a multiple of 128.
-pub(super) fn numbers(bits: u32) -> Result<[Secret; 8]> {
+/// A private key as RFC 8017, section 3.2 has it, in big-endian octets.
+pub(super) struct Numbers {
+    pub(super) n: Secret,
+    pub(super) e: Secret,
+    pub(super) d: Secret,
+    pub(super) p: Secret,
+    pub(super) q: Secret,
+    /// d mod (p - 1).
+    pub(super) d_mod_p: Secret,
+    /// d mod (q - 1).
+    pub(super) d_mod_q: Secret,
+    /// 1/q mod p.
+    pub(super) coefficient: Secret,
+}
+
+/// `bits` is a multiple of 128.
+pub(super) fn numbers(bits: u32) -> Result<Numbers> {
     let len = bits as usize / 128;
     let mut p = random_prime(len)?;
     let mut q = random_prime(len)?;
@@ -32,16 +47,17 @@ pub(super) fn numbers(bits: u32) -> Result<[Secret; 8]> {
     }
     let p_less_one = less(&p, 1);
     let q_less_one = less(&q, 1);
-    Ok([
-        octets(&product(&p, &q)),
-        octets(&[E]),
-        octets(&inverse_of_e(&product(&p_less_one, &q_less_one))),
-        octets(&p),
-        octets(&q),
-        octets(&inverse_of_e(&p_less_one)),
-        octets(&inverse_of_e(&q_less_one)),
-        power(&p, &q, &less(&p, 2))?,
-    ])
+    Ok(Numbers {
+        n: octets(&product(&p, &q)),
+        e: octets(&[E]),
+        d: octets(&inverse_of_e(&product(&p_less_one, &q_less_one))),
+        p: octets(&p),
+        q: octets(&q),
+        d_mod_p: octets(&inverse_of_e(&p_less_one)),
+        d_mod_q: octets(&inverse_of_e(&q_less_one)),
+        // q^(p - 2), by Fermat's little theorem.
+        coefficient: power(&p, &q, &less(&p, 2))?,
+    })
 }
 
 /// A prime p of `len` limbs, with p - 1 coprime to E. Its top two bits are set, so that a product
@@ -52,8 +68,10 @@ fn random_prime(len: usize) -> Result<Number> {
         candidate[0] |= 3;
         candidate[len - 1] |= 3 << 62;
         let has_small_factor = (3..=MAX_DIVISOR).step_by(2).any(|small| divides(small, &candidate));
-        if !has_small_factor && !divides(E, &less(&candidate, 1)) && is_probable_prime(&candidate)?
-        {
+        if has_small_factor || divides(E, &less(&candidate, 1)) {
+            continue;
+        }
+        if is_probable_prime(&candidate)? {
             return Ok(candidate);
         }
     }
@@ -62,14 +80,13 @@ fn random_prime(len: usize) -> Result<Number> {
 
 /// Miller and Rabin's test for a p that is 3 mod 4: every base to the (p - 1)/2 is 1 or -1.
 fn is_probable_prime(p: &[u64]) -> Result<bool> {
-    let half: Number = Zeroizing::new(
-        (0..p.len()).map(|i| p[i] >> 1 | p.get(i + 1).unwrap_or(&0) << 63).collect(),
-    );
+    let half = halved(p);
     let minus_one = octets(&less(p, 1));
     let mut one = vec![0; minus_one.len()];
     one[minus_one.len() - 1] = 1;
     for _ in 0..ROUNDS {
         let mut base = random_number(p.len())?;
+        // With its top bit clear, the base is below p.
         base[p.len() - 1] >>= 1;
         let result = power(p, &base, &half)?;
         if !(Mask::equal(&result, &one) | Mask::equal(&result, &minus_one)).reveal() {
@@ -81,8 +98,9 @@ fn is_probable_prime(p: &[u64]) -> Result<bool> {
 
 /// 1/E mod m, for an m that E does not divide. It is (km + 1)/E, where k is -1/m mod E.
 fn inverse_of_e(m: &[u64]) -> Number {
+    // The division gives a c with m + c 2^(64 len) = 0 mod E. As 2^64 mod E is 1, c is -m mod E.
     let minus_m = divide_from_below(m, E, |_| ());
-    // E - 2 is sixteen one bits.
+    // k is (-m)^(E - 2), by Fermat's little theorem. E - 2 is sixteen one bits.
     let mut k = 1;
     for _ in 0..16 {
         k = k * k * minus_m % E;
@@ -134,6 +152,16 @@ fn less(p: &[u64], small: u64) -> Number {
     out
 }
 
+/// a/2, rounded down.
+fn halved(a: &[u64]) -> Number {
+    let mut half = Zeroizing::new(vec![0; a.len()]);
+    for i in 0..a.len() {
+        let next_limb = a.get(i + 1).unwrap_or(&0);
+        half[i] = (a[i] >> 1) | (next_limb << 63);
+    }
+    half
+}
+
 /// The two have one length.
 fn is_below(a: &[u64], b: &[u64]) -> Mask {
     let mut borrow = false;
@@ -171,8 +199,9 @@ mod tests {
     #[test]
     fn the_numbers_are_those_of_an_rsa_key() {
         for bits in [256, 384, 512].repeat(10) {
+            let Numbers { n, e, d, p, q, d_mod_p, d_mod_q, coefficient } = numbers(bits).unwrap();
             let [n, e, d, p, q, d_mod_p, d_mod_q, coefficient] =
-                numbers(bits).unwrap().map(|number| BigUint::from_bytes_be(&number));
+                [n, e, d, p, q, d_mod_p, d_mod_q, coefficient].map(|x| BigUint::from_bytes_be(&x));
             assert!(is_prime(&p) && is_prime(&q) && p > q);
             assert!(n == &p * &q && n.bits() == u64::from(bits));
             assert_eq!(e.modinv(&((&p - 1u8) * (&q - 1u8))), Some(d));

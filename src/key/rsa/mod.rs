@@ -9,16 +9,13 @@ mod transport;
 
 pub(super) use public::PublicNumbers;
 
-use super::algorithm::RSAMD5;
+use super::algorithm::{RSAMD5, RSASHA256, RSASHA512};
 use super::awslc::{RsaPrivate, RsaPublic};
 use super::material::{Fields, Generated, Material, Secret, no_secret, wrong_secret};
 use crate::curve::modulus_security;
 use crate::error::{Result, ensure, error};
 use public::MAX_BITS;
 use std::sync::Arc;
-
-const RSASHA256: u8 = 8;
-const RSASHA512: u8 = 10;
 
 const MIN_NEW_BITS: u32 = 2048;
 /// The octets of the longest modulus.
@@ -59,12 +56,13 @@ pub(super) fn generate(algorithm: u8, bits: u32) -> Result<Generated> {
         Argument,
         "new RSA keys have {MIN_NEW_BITS} to {MAX_BITS} bits, in steps of {SIZE_STEP}, not {bits}"
     );
-    let [n, e, secrets @ ..] = generate::numbers(bits)?;
+    let generate::Numbers { n, e, d, p, q, d_mod_p, d_mod_q, coefficient } =
+        generate::numbers(bits)?;
     let public = PublicNumbers::new(&n, &e);
     let field = public.to_field()?;
-    let pair = RsaKey::new(algorithm, public)?
-        .with_secrets(&secrets.each_ref().map(|secret| secret.as_slice()))?;
-    Ok((pair, field))
+    let secrets: [&[u8]; 6] = [&d, &p, &q, &d_mod_p, &d_mod_q, &coefficient];
+    let material = RsaKey::new(algorithm, public)?.with_secrets(&secrets)?;
+    Ok(Generated { material, field })
 }
 
 impl RsaKey {

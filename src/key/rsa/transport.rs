@@ -10,17 +10,27 @@ use sha2::Sha256;
 
 const MIN_BITS: u32 = 2048;
 const MAX_BLOCKS: usize = 4;
+const BLOCK_START: [u8; 2] = [0, 2];
 /// 0, 2, eight or more octets that are not 0, and 0.
 const MIN_PADDING: usize = 11;
 /// A first block with less in it counts as badly padded.
 const MIN_SECRET: usize = 16;
+const DRAW_LEN: usize = 2;
+const SHA256_LEN: usize = 32;
+
+pub(crate) struct Decrypted {
+    pub(crate) secret: Secret,
+    /// Whether every block was. A server must not let a sender find that out.
+    pub(crate) is_well_padded: Mask,
+}
 
 impl Key {
     /// The key, if it can carry a secret.
     pub(crate) fn transport(&self) -> Result<&RsaKey> {
         let key = self.material::<RsaKey>();
         let key = key.ok_or_else(|| error!(KeyMismatch, "{self:?} is not an RSA key"))?;
-        key.check_for_transport().map(|()| key)
+        key.check_for_transport()?;
+        Ok(key)
     }
 }
 
@@ -29,7 +39,8 @@ impl RsaKey {
     pub(crate) fn for_transport(algorithm: u8, field: &[u8]) -> Result<Self> {
         ensure!(algorithm::is_rsa(algorithm), BadKey, "algorithm {algorithm} is not RSA");
         let key = Self::parse(algorithm, field)?;
-        key.check_for_transport().map(|()| key)
+        key.check_for_transport()?;
+        Ok(key)
     }
 
     fn check_for_transport(&self) -> Result<()> {
@@ -47,57 +58,78 @@ impl RsaKey {
         Ok(out)
     }
 
-    /// The secret, and whether every block was well padded. A badly padded block yields octets
-    /// that depend on it and on the private key, so it looks like any other from outside.
-    pub(crate) fn decrypt(&self, data: &[u8]) -> Result<(Secret, Mask)> {
+    /// A badly padded block yields octets that depend on it and on the private key, so from outside
+    /// it looks like any other. That leaves no oracle for Bleichenbacher's attack.
+    pub(crate) fn decrypt(&self, data: &[u8]) -> Result<Decrypted> {
         let size = self.len();
         let d = self.secret().ok_or_else(no_secret)?;
         let whole = data.len() % size == 0 && (1..=MAX_BLOCKS).contains(&(data.len() / size));
         ensure!(whole, Malformed, "the key data is not 1 to {MAX_BLOCKS} blocks of {size} octets");
+
         let mut secret = Secret::new(Vec::with_capacity(data.len()));
-        let mut all_sound = Mask::from_bit(1);
+        let mut is_well_padded = Mask::from_bit(1);
         for (i, block) in data.chunks(size).enumerate() {
             let padded = self.decrypt_block(block)?;
             let least = if i == 0 { MIN_SECRET } else { 1 };
-            all_sound = all_sound & unpad(&padded, &substitute(&d, block), least, &mut secret);
+            let is_sound = unpad(&padded, &substitute(&d, block), least, &mut secret);
+            is_well_padded = is_well_padded & is_sound;
         }
-        Ok((secret, all_sound))
+        Ok(Decrypted { secret, is_well_padded })
     }
 }
 
-/// Two octets more than the block has, that only the holder of `d` can compute.
+/// Octets that only the holder of `d` can compute: [`DRAW_LEN`] to pick a length by, and then as
+/// many as the block has.
 fn substitute(d: &[u8], block: &[u8]) -> Secret {
     let keyed = Hmac::<Sha256>::new_from_slice(d).expect("any key fits").chain_update(block);
-    let mut out = Secret::new(vec![0; block.len() + 2]);
-    for (counter, chunk) in (0u8..).zip(out.chunks_mut(32)) {
+    let mut out = Secret::new(vec![0; DRAW_LEN + block.len()]);
+    for (counter, chunk) in (0u8..).zip(out.chunks_mut(SHA256_LEN)) {
         let mac = keyed.clone().chain_update([counter]).finalize();
         chunk.copy_from_slice(&mac.as_bytes()[..chunk.len()]);
     }
     out
 }
 
-/// Appends the message of `padded` if it has `least` octets or more, or else a tail of
-/// `substitute`. Only the length of what is appended becomes public, and both kinds have any
-/// length.
+/// Appends the message of `padded` if the block is well padded and the message has `least` octets
+/// or more, and says whether that was so. Otherwise it appends a tail of `substitute`.
+///
+/// Only the length of what is appended becomes public, and both kinds can have any length.
 fn unpad(padded: &[u8], substitute: &[u8], least: usize, out: &mut Vec<u8>) -> Mask {
-    let (size, most) = (padded.len() as u64, (padded.len() - MIN_PADDING) as u64);
-    let (mut len, mut found) = (0, Mask::from_bit(0));
-    for (i, &octet) in (2..).zip(&padded[2..]) {
-        let first_zero = Mask::is_zero(octet.into()) & !found;
-        len |= (size - 1 - i) & first_zero.word();
-        found = found | first_zero;
-    }
-    let out_of_range = (len.wrapping_sub(least as u64) | most.wrapping_sub(len)) >> 63;
-    let sound = Mask::equal(&padded[..2], &[0, 2]) & !Mask::from_bit(out_of_range);
+    let least = least as u64;
+    let most = (padded.len() - MIN_PADDING) as u64;
 
-    let (draw, substitute) = substitute.split_at(2);
-    let draw = u64::from(draw[0]) << 8 | u64::from(draw[1]);
-    let other_len = least as u64 + ((draw.wrapping_mul(most + 1 - least as u64)) >> 16);
-    let mut len = sound.select(&[len], &[other_len]);
-    declassify(&mut len);
-    let pairs = padded.iter().zip(substitute).skip((size - len[0]) as usize);
-    out.extend(pairs.map(|(own, other)| other ^ ((own ^ other) & sound.word() as u8)));
-    sound
+    let (start, rest) = padded.split_at(BLOCK_START.len());
+    let message_len = len_after_first_zero(rest);
+    // A difference that would be negative has its top bit set.
+    let too_short = message_len.wrapping_sub(least) >> 63;
+    let too_long = most.wrapping_sub(message_len) >> 63;
+    let is_sound = Mask::equal(start, &BLOCK_START) & !Mask::from_bit(too_short | too_long);
+
+    // The draw is a fraction of 2^16, which picks a length from `least` to `most`.
+    let (draw, other_block) = substitute.split_at(DRAW_LEN);
+    let fraction = u64::from(u16::from_be_bytes([draw[0], draw[1]]));
+    let other_len = least + (fraction.wrapping_mul(most + 1 - least) >> 16);
+
+    let mut chosen_len = is_sound.select(&[message_len], &[other_len]);
+    declassify(&mut chosen_len);
+    let octet_mask = is_sound.word() as u8;
+    for i in padded.len() - chosen_len[0] as usize..padded.len() {
+        out.push((padded[i] & octet_mask) | (other_block[i] & !octet_mask));
+    }
+    is_sound
+}
+
+/// How many octets follow the first zero, or 0 if there is none. Timing shows the size alone.
+fn len_after_first_zero(octets: &[u8]) -> u64 {
+    let mut len = 0;
+    let mut has_seen_zero = Mask::from_bit(0);
+    for (i, &octet) in octets.iter().enumerate() {
+        let is_first_zero = Mask::is_zero(octet.into()) & !has_seen_zero;
+        let following = (octets.len() - 1 - i) as u64;
+        len |= following & is_first_zero.word();
+        has_seen_zero = has_seen_zero | is_first_zero;
+    }
+    len
 }
 
 #[cfg(test)]
@@ -115,8 +147,10 @@ mod tests {
         for (len, blocks) in [(16, 1), (245, 1), (246, 2), (980, 4)] {
             let secret: Vec<u8> = (0..len).map(|i| (i % 3) as u8).collect();
             let data = rsa.encrypt(&secret).unwrap();
-            let (plain, sound) = rsa.decrypt(&data).unwrap();
-            assert!(data.len() == 256 * blocks && sound.reveal() && *plain == secret);
+            assert_eq!(data.len(), 256 * blocks);
+            let decrypted = rsa.decrypt(&data).unwrap();
+            assert!(decrypted.is_well_padded.reveal());
+            assert_eq!(*decrypted.secret, secret);
         }
         assert!(rsa.decrypt(&[1; 5 * 256]).is_err() && rsa.decrypt(&[1; 255]).is_err());
     }

@@ -128,9 +128,10 @@ fn our_dh_key(given: Option<&Key>) -> Result<Key> {
 
 /// The secret of mode 1. The reply is authentic, so saying that it is badly padded makes no oracle.
 pub(super) fn assigned_secret(our_key: &Key, tkey: &Found<'_>) -> Result<Secret> {
-    let (secret, is_sound) = our_key.transport()?.decrypt(tkey.fields().key_data)?;
-    ensure!(is_sound.reveal(), Malformed, "the key data does not decrypt to 16 octets or more");
-    Ok(secret)
+    let decrypted = our_key.transport()?.decrypt(tkey.fields().key_data)?;
+    let is_sound = decrypted.is_well_padded.reveal();
+    ensure!(is_sound, Malformed, "the key data does not decrypt to 16 octets or more");
+    Ok(decrypted.secret)
 }
 
 /// The secret of mode 2.

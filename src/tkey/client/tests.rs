@@ -28,7 +28,7 @@ fn waiting(entry: &Value, request: TkeyRequest<'_>) -> (TkeyClient, u64) {
     let mut client = TkeyClient::new(request, Some(&credential)).unwrap();
     client.set_name(&name).unwrap();
     client.set_algorithm("hmac-md5").unwrap();
-    let (header, body) = message.unsigned();
+    let message::Unsigned { header, body } = message.unsigned();
     let (mut again, mut transaction) = ([&header, body].concat(), Transaction::new());
     transaction.sign_request(&credential, &mut again, now).unwrap();
     client.sent = Some(Sent { query: again, transaction, time: now, complaint: None });

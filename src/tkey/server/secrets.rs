@@ -115,10 +115,10 @@ impl TkeyServer {
         let ours = query.keys().iter().find_map(|offered| self.own_rsa_key(offered));
         let ours = ours.ok_or_else(|| no_key("RSA KEY of this server"))?;
         terms.add_answer(body, &[])?;
-        let decrypted = ours.decrypt(query.key_data());
-        let (secret, _is_well_padded) =
-            decrypted.map_err(|cause| Refusal::Tkey(rcode::FORMERR, cause))?;
-        Ok(secret)
+        match ours.decrypt(query.key_data()) {
+            Ok(decrypted) => Ok(decrypted.secret),
+            Err(cause) => Err(Refusal::Tkey(rcode::FORMERR, cause)),
+        }
     }
 
     /// The server's key with the modulus and the exponent of `offered`.

@@ -11,6 +11,8 @@ use std::path::Path;
 
 /// A new key's tag may be that of another key in the directory.
 const MAX_TRIES: usize = 8;
+/// The number of bits that asks [`Key::generate`] for the algorithm's usual size.
+const DEFAULT_SIZE: u32 = 0;
 
 /// Options that change nothing. Scripts for dnssec-keygen pass them.
 const IDLE_OPTIONS: [&str; 4] = ["-q", "-v", "-3", "-c"];
@@ -120,7 +122,10 @@ fn generate(arguments: &Arguments, owner: &Name, flags: u16, algorithm: u8) -> R
         return usage("--curve goes with -a ECC");
     }
     // From ECDSA on, each algorithm has one size, and dnssec-keygen ignores -b.
-    let bits = if algorithm < ECDSAP256SHA256 { bits.unwrap_or(0) } else { 0 };
+    let bits = match bits {
+        Some(bits) if algorithm < ECDSAP256SHA256 => bits,
+        _ => DEFAULT_SIZE,
+    };
     Ok(Key::generate(owner, flags, algorithm, bits)?)
 }
 

@@ -5,6 +5,7 @@ use crate::record::DNSKEY;
 use crate::time::{self, DAY, When};
 use crate::{Result, now, warn};
 use keyrr::{Key, Setting};
+use std::collections::BTreeMap;
 
 /// How long before it signs a successor is published, unless `-i` says otherwise.
 const SUCCESSOR_INTERVAL: u64 = 30 * DAY;
@@ -20,7 +21,8 @@ const LATER_EVENTS: [(&str, Setting); 5] = [
 
 pub struct Schedule {
     now: u64,
-    settings: Vec<(Setting, Option<u64>)>,
+    /// `None` unsets a setting.
+    settings: BTreeMap<Setting, Option<u64>>,
 }
 
 impl Schedule {
@@ -48,8 +50,8 @@ impl Schedule {
             _ => None,
         };
         let usual_activate = usual_publish.map(|publish| publish.saturating_add(gap));
-        schedule.settings.push((Setting::Publish, publish.or(usual_publish)));
-        schedule.settings.push((Setting::Activate, activate.or(usual_activate)));
+        schedule.settings.insert(Setting::Publish, publish.or(usual_publish));
+        schedule.settings.insert(Setting::Activate, activate.or(usual_activate));
         Ok(schedule)
     }
 
@@ -71,30 +73,29 @@ impl Schedule {
         if predecessor.setting(Setting::Delete).is_none() {
             warn(format!("{name} has no Delete time, so it will stay in the zone"));
         }
-        schedule.settings.push((Setting::Publish, Some(publish)));
-        schedule.settings.push((Setting::Activate, Some(activate)));
-        schedule.settings.push((Setting::Predecessor, Some(predecessor.tag().into())));
+        schedule.settings.insert(Setting::Publish, Some(publish));
+        schedule.settings.insert(Setting::Activate, Some(activate));
+        schedule.settings.insert(Setting::Predecessor, Some(predecessor.tag().into()));
         Ok(schedule)
     }
 
     /// Everything but the times of publication and activation.
     fn without_start(arguments: &Arguments, record_type: u64) -> Result<Self> {
         let now = now();
-        let mut settings = vec![
-            (Setting::RecordType, Some(record_type)),
-            (Setting::Ttl, time::duration_option(arguments, "-L")?),
-        ];
+        let mut settings = BTreeMap::new();
+        settings.insert(Setting::RecordType, Some(record_type));
+        settings.insert(Setting::Ttl, time::duration_option(arguments, "-L")?);
         if !arguments.has("-C") {
-            settings.push((Setting::Created, Some(now)));
+            settings.insert(Setting::Created, Some(now));
         }
         for (option, event) in LATER_EVENTS {
-            settings.push((event, When::from_option(arguments, option, now)?.or(None)));
+            settings.insert(event, When::from_option(arguments, option, now)?.or(None));
         }
         Ok(Self { now, settings })
     }
 
     pub fn apply(&self, mut key: Key) -> Result<Key> {
-        for &(setting, value) in &self.settings {
+        for (&setting, &value) in &self.settings {
             key = key.with_setting(setting, value)?;
         }
         Ok(key)
