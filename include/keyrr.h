@@ -1032,6 +1032,20 @@ keyrr_status keyrr_transaction_to_text(const keyrr_transaction *transaction,
 // Frees a transaction.
 void keyrr_transaction_free(keyrr_transaction *transaction);
 
+// For a forwarder: writes a request or reply anew without its TSIG or SIG(0), if it has one, so
+// that another key can sign it. This authenticates nothing: verify the message first.
+//
+// The ID, the flags and the other records stay, and names keep their letter case. Names in RDATA
+// are expanded and owners are compressed afresh, so the output may be longer than the input, and no
+// name in it depends on the ID or on the next signature. Authorize by the output. A compression
+// pointer that leads forward or into the header is KEYRR_ERR_MALFORMED. A message that expands to
+// more than 1 MiB, or is written as more than 65535 octets, is KEYRR_ERR_LIMIT.
+keyrr_status keyrr_message_without_signature(const uint8_t *message,
+                                             size_t message_len,
+                                             uint8_t *out,
+                                             size_t cap,
+                                             size_t *len);
+
 // Reads TKEY RDATA, which the fields must fill exactly. `*out` points into `rdata`.
 keyrr_status keyrr_tkey_from_rdata(const uint8_t *rdata, size_t rdata_len, keyrr_tkey_record *out);
 

@@ -30,8 +30,7 @@ mod tsig_key;
 
 pub(crate) use algorithm::Algorithm;
 pub use credential::Credential;
-#[allow(unused_imports)]
-pub use forward::*;
+pub use forward::{PlainMessage, PlainRecord};
 pub(crate) use grant::{Grant, KeyId, Origin, Period, Root, Side};
 pub(crate) use keyring::{Applicant, Kind, MAX_KEYS_PER_OWNER, MAX_VALUE_LEN};
 pub use keyring::{Keyring, KeyringLimit, Store};
