@@ -64,7 +64,7 @@ install-tool: build/bin/keyrr
 	$(INSTALL) -d "$(BIN)" "$(MAN)/man1"
 	$(INSTALL) -m 755 build/bin/keyrr "$(BIN)"
 	$(INSTALL) -m 644 docs/keyrr.1 "$(MAN)/man1"
-ifneq ($(and $(systemdsystemunitdir),$(wildcard packaging/keyrr-relay.service.in)),)
+ifneq ($(systemdsystemunitdir),)
 	$(INSTALL) -d "$(UNITS)"
 	umask 022 && sed $(call substitute,BINDIR,$(bindir)) <packaging/keyrr-relay.service.in \
 	    >"$(UNITS)/keyrr-relay.service"

@@ -279,7 +279,7 @@ fn mistakes_are_named_and_have_their_exit_status() {
 #[test]
 fn the_manual_has_every_option_of_the_help() {
     let manual = include_str!("../docs/keyrr.1").replace("\\-", "-");
-    for command in ["keygen", "import", "show", "ds", "curve", "tkey"] {
+    for command in ["keygen", "import", "show", "ds", "curve", "tkey", "relay"] {
         let (status, help) = keyrr(Path::new("."), &format!("{command} --help"));
         let section = manual.split(".SS ").find(|section| section.starts_with(command)).unwrap();
         let options = help

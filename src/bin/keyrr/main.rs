@@ -7,6 +7,7 @@ mod import;
 mod input;
 mod keygen;
 mod record;
+mod relay;
 mod show;
 mod time;
 mod tkey;
@@ -35,6 +36,7 @@ Commands:
   ds      print the DS records of the keys in a file
   curve   make an algorithm 4 curve from its equation
   tkey    agree on a TSIG key with a server, or delete one
+  relay   pass dynamic updates on, between TKEY or GSS-TSIG and TSIG
 
 `keyrr COMMAND --help` says more, and `keyrr --version` which release this is.
 The exit status is 0 for success, 1 for a failure and 2 for a wrong command line.
@@ -65,6 +67,7 @@ fn run() -> Result<String> {
         "ds" => ds::COMMAND,
         "curve" => curve::COMMAND,
         "tkey" => tkey::COMMAND,
+        "relay" => relay::COMMAND,
         "-h" | "--help" | "help" => return Ok(HELP.into()),
         "-V" | "--version" => return Ok(VERSION.into()),
         "" => return usage("a command is missing"),
