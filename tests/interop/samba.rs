@@ -95,7 +95,6 @@ impl<'a> Domain<'a> {
 }
 
 #[test]
-#[ignore = "Samba 4.17 signs its replies in a way that the client does not take yet"]
 fn our_client_updates_samba() {
     let dir = Scratch::new();
     let domain = Domain::enter(&dir);
