@@ -43,7 +43,9 @@ impl Mask {
     /// Sets in `out` the bits of `words`, if the condition holds.
     #[inline(always)]
     pub(crate) fn merge(self, out: &mut [u64], words: &[u64]) {
-        out.iter_mut().zip(words).for_each(|(out, word)| *out |= word & self.0);
+        for (out, word) in out.iter_mut().zip(words) {
+            *out |= word & self.0;
+        }
     }
 
     /// Makes the condition public.

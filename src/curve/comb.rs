@@ -18,6 +18,14 @@ pub(super) const SECRET_WIDTH: usize = 7;
 /// From this many scalars on, sharing an inversion for each row is faster than avoiding it.
 pub(super) const MIN_SHARED: usize = 24;
 
+/// A digit d. Both parts may be secret.
+pub(super) struct Digit {
+    /// Where |d| times the row's base stands in the row.
+    pub(super) place: u64,
+    /// 1 if d is negative, and otherwise 0.
+    pub(super) sign_bit: u64,
+}
+
 /// How scalars are cut into digits.
 #[derive(Clone, Copy)]
 pub(super) struct Windows {
@@ -43,15 +51,15 @@ impl Windows {
         1 << (self.width - 1)
     }
 
-    /// Digit i of an odd k: its place in the row, and 1 if it is negative. If b(i) are the plain
-    /// digits of (k + 2^(w count) - 1) / 2, then d(i) = 2 b(i) - (2^w - 1).
+    /// Digit i of an odd k. If b(i) are the plain digits of (k + 2^(w count) - 1) / 2, then
+    /// d(i) = 2 b(i) - (2^w - 1).
     #[inline(always)]
-    pub(super) fn digit(self, k: &[u64], i: usize) -> (u64, u64) {
+    pub(super) fn digit(self, k: &[u64], i: usize) -> Digit {
         let top = u64::from(i == self.count - 1) << (self.width - 1);
         let plain = limbs::bits(k, 1 + self.width * i, self.width) | top;
-        let negative = (plain >> (self.width - 1)) ^ 1;
-        let place = (plain ^ negative.wrapping_neg()) & (self.row_len() as u64 - 1);
-        (place, negative)
+        let sign_bit = (plain >> (self.width - 1)) ^ 1;
+        let place = (plain ^ sign_bit.wrapping_neg()) & (self.row_len() as u64 - 1);
+        Digit { place, sign_bit }
     }
 
     /// The table's rows for the digits 0, `stride`, 2 `stride` and so on, end to end.
@@ -88,7 +96,7 @@ impl<F: Field> Comb<F> {
     fn term(&self, law: &Law<F>, k: &[u64], i: usize) -> Affine<F::El> {
         let row_len = self.windows.row_len();
         let row = &self.entries[i * row_len..][..row_len];
-        let (place, negative) = self.windows.digit(k, i);
+        let Digit { place, sign_bit } = self.windows.digit(k, i);
         let term = law.f.cpu().vectorized(
             #[inline(always)]
             || {
@@ -101,7 +109,7 @@ impl<F: Field> Comb<F> {
                 found
             },
         );
-        Affine { x: term.x, y: Mask::from_bit(negative).select(&law.negated_y(&term), &term.y) }
+        Affine { x: term.x, y: Mask::from_bit(sign_bit).select(&law.negated_y(&term), &term.y) }
     }
 
     /// k times the point, for an odd k below q, in constant time. See the module's note on Z = 0.

@@ -4,7 +4,7 @@
 //! has a row for every s-th digit, where s is its stride, and is read in s passes with w doublings
 //! between them (Lim and Lee, "More flexible exponentiation with precomputation").
 
-use super::comb::Windows;
+use super::comb::{Digit, Windows};
 use super::law::{Affine, Jacobian, Law};
 use crate::arith::{Field, invert_nonzero};
 use num_bigint::BigUint;
@@ -74,8 +74,8 @@ impl<F: Field> Table<F> {
     #[inline(always)]
     fn entry(&self, k: Multiplier<'_>, i: usize, row: usize) -> (&Affine<F::El>, bool) {
         let windows = self.layout.windows;
-        let (place, negative) = windows.digit(k.odd, i);
-        (&self.entries[row * windows.row_len() + place as usize], (negative == 1) != k.negated)
+        let Digit { place, sign_bit } = windows.digit(k.odd, i);
+        (&self.entries[row * windows.row_len() + place as usize], (sign_bit == 1) != k.negated)
     }
 
     #[inline(always)]
