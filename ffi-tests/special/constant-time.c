@@ -65,9 +65,9 @@ static void every_kind_of_field(void) {
     CHECK(count == 13);
 }
 
-static void algorithms_13_and_14(void) {
-    generate_and_sign(new_key("a", 256, 13), 32);
-    generate_and_sign(new_key("a", 256, 14), 32);
+static void algorithms_13_to_16(void) {
+    for (uint8_t algorithm = 13; algorithm <= 16; algorithm++)
+        generate_and_sign(new_key("a", 256, algorithm), 32);
 }
 
 /* RFC 6979 on a bare digest and in a batch. secp160r1 refuses half of its candidates. */
@@ -159,7 +159,7 @@ int main(int argc, char **argv) {
     RUN(mac_comparison);
     tainting = true;
     RUN(diffie_hellman);
-    RUN(algorithms_13_and_14);
+    RUN(algorithms_13_to_16);
     RUN(deterministic_nonces);
     RUN(algorithm_18);
     RUN(every_kind_of_field);

@@ -13,6 +13,7 @@ mod extension;
 mod field;
 mod inverse;
 pub(crate) mod limbs;
+pub(crate) mod p25519;
 mod primality;
 mod prime;
 pub(crate) mod random;

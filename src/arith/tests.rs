@@ -100,6 +100,33 @@ fn prime_fields_match_bigint() {
     check(&spec(power_of_two(6464) - 1u8, 1, &[]), false);
 }
 
+/// Limbs at the ends of their range take every carry, which random ones almost never do.
+#[test]
+fn arithmetic_mod_2_255_minus_19_matches_bigint() {
+    let p = power_of_two(255) - 19u8;
+    let mut values = Vec::new();
+    for low in [0, 1, 37, 38, u64::MAX - 38, u64::MAX - 37, u64::MAX - 18, u64::MAX] {
+        for middle in [0, u64::MAX / 38, u64::MAX] {
+            for top in [0, u64::MAX >> 1, 1 << 63, u64::MAX] {
+                values.push([low, middle, middle, top]);
+            }
+        }
+    }
+    let residue = |a: [u64; 4]| limbs::to_big(&a) % &p;
+    for a in &values {
+        assert_eq!(limbs::to_big(&p25519::reduce(a)), residue(*a));
+        assert_eq!(residue(p25519::invert(a)), residue(*a).modpow(&(&p - 2u8), &p));
+        for b in &values {
+            let (x, y) = (residue(*a), residue(*b));
+            assert_eq!(residue(p25519::add(a, b)), (&x + &y) % &p);
+            assert_eq!(residue(p25519::sub(a, b)), (&x + &p - &y) % &p);
+            for cpu in Cpu::all() {
+                assert_eq!(residue(p25519::mul(cpu, a, b)), &x * &y % &p);
+            }
+        }
+    }
+}
+
 #[test]
 fn quotient_rings_match_bigint_for_sparse_and_dense_polynomials() {
     let mut rng = StdRng::seed_from_u64(2);

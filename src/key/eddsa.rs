@@ -3,86 +3,117 @@
 use super::awslc;
 use super::material::{Generated, Material, Secret, no_secret, wrong_secret};
 use crate::arith::ct::declassify;
-use crate::arith::random;
+use crate::arith::{Cpu, random};
+use crate::edwards::{Curve, KeyTable, SigningKey, TableSize};
 use crate::error::{Result, ensure, error};
 use crrl::ed448;
-use std::{marker::PhantomData, sync::Arc};
+use once_cell::race::OnceBox;
+use std::sync::Arc;
+use zeroize::Zeroizing;
 
-/// Seeds and public keys have `LEN` octets, and signatures twice that.
-pub(super) trait Scheme: Send + Sync + 'static {
-    const LEN: usize;
+pub(super) use crate::edwards::{Ed448, Ed25519};
+
+pub(super) trait Scheme: Curve {
     const BITS: u32;
 
-    fn public(seed: &[u8]) -> Option<Vec<u8>>;
+    /// Makes a signature that is not part of a batch.
+    fn sign_alone(key: &Private<Self>, data: &[u8], out: &mut [u8]) -> Result<()> {
+        key.expanded.sign(&[data], out);
+        Ok(())
+    }
 
-    /// `pair` is the seed and then the public key.
-    fn sign(pair: &[u8], data: &[u8]) -> Option<Vec<u8>>;
-
-    fn verify(public: &[u8], data: &[u8], signature: &[u8]) -> Option<()>;
+    /// Verifies without a table. The key and the signature have the right lengths.
+    fn verify_unprepared(public: &[u8], data: &[u8], signature: &[u8]) -> bool;
 }
-
-pub(super) struct Ed25519;
 
 impl Scheme for Ed25519 {
-    const LEN: usize = 32;
     const BITS: u32 = 256;
 
-    fn public(seed: &[u8]) -> Option<Vec<u8>> {
-        Some(awslc::ed25519_public(seed.try_into().ok()?).into())
+    /// With no lanes and no batch to share the inversion, aws-lc's assembly is faster than ours.
+    fn sign_alone(key: &Private<Self>, data: &[u8], out: &mut [u8]) -> Result<()> {
+        if key.expanded.has_lanes() {
+            key.expanded.sign(&[data], out);
+            return Ok(());
+        }
+        let mut pair = Zeroizing::new([0; 64]);
+        pair[..Self::LEN].copy_from_slice(&key.seed);
+        pair[Self::LEN..].copy_from_slice(key.expanded.public());
+        let Some(signature) = awslc::ed25519_sign(&pair, data) else {
+            return Err(error!(Internal, "Ed25519 signing failed"));
+        };
+        out.copy_from_slice(&signature);
+        declassify(out);
+        Ok(())
     }
 
-    fn sign(pair: &[u8], data: &[u8]) -> Option<Vec<u8>> {
-        awslc::ed25519_sign(pair.try_into().ok()?, data).map(Vec::from)
-    }
-
-    fn verify(public: &[u8], data: &[u8], signature: &[u8]) -> Option<()> {
-        awslc::ed25519_verify(public.try_into().ok()?, data, signature.try_into().ok()?)
+    fn verify_unprepared(public: &[u8], data: &[u8], signature: &[u8]) -> bool {
+        let (Ok(public), Ok(signature)) = (public.try_into(), signature.try_into()) else {
+            return false;
+        };
+        awslc::ed25519_verify(public, data, signature).is_some()
     }
 }
-
-/// crrl's private key cannot be wiped, so one lives only for a call.
-pub(super) struct Ed448;
 
 impl Scheme for Ed448 {
-    const LEN: usize = 57;
     const BITS: u32 = 448;
 
-    fn public(seed: &[u8]) -> Option<Vec<u8>> {
-        Some(ed448::PrivateKey::decode(seed)?.public_key.encode().into())
-    }
-
-    fn sign(pair: &[u8], data: &[u8]) -> Option<Vec<u8>> {
-        Some(ed448::PrivateKey::decode(&pair[..Self::LEN])?.sign_raw(data).into())
-    }
-
-    fn verify(public: &[u8], data: &[u8], signature: &[u8]) -> Option<()> {
-        ed448::PublicKey::decode(public)?.verify_raw(signature, data).then_some(())
+    fn verify_unprepared(public: &[u8], data: &[u8], signature: &[u8]) -> bool {
+        ed448::PublicKey::decode(public).is_some_and(|key| key.verify_raw(signature, data))
     }
 }
 
-struct EdKey<S> {
+pub(super) struct Private<S: Scheme> {
+    seed: Secret,
+    expanded: SigningKey<S>,
+}
+
+/// A table that is built on request. A key that is not the canonical encoding of a point gets
+/// none, and so keeps the verdicts of the unprepared path.
+type LazyTable<S> = OnceBox<Option<KeyTable<S>>>;
+
+struct EdKey<S: Scheme> {
     public: Vec<u8>,
-    pair: Option<Secret>,
-    scheme: PhantomData<S>,
+    private: Option<Box<Private<S>>>,
+    full: LazyTable<S>,
+    compact: LazyTable<S>,
 }
 
 pub(super) fn parse<S: Scheme>(field: &[u8]) -> Result<Arc<dyn Material>> {
     let len = field.len();
     ensure!(len == S::LEN, Malformed, "the public key has {len} octets and not {}", S::LEN);
-    Ok(Arc::new(EdKey::<S> { public: field.into(), pair: None, scheme: PhantomData }))
+    Ok(EdKey::<S>::shared(field, None))
 }
 
 pub(super) fn from_seed<S: Scheme>(seed: &[u8]) -> Result<Generated> {
-    let wrong_size = || error!(BadKey, "the seed has {} octets and not {}", seed.len(), S::LEN);
-    let mut public = S::public(seed).ok_or_else(wrong_size)?;
-    declassify(&mut public[..]);
-    let pair = Some([seed, &public].concat().into());
-    let material = Arc::new(EdKey::<S> { public: public.clone(), pair, scheme: PhantomData });
-    Ok(Generated { material, field: public })
+    let len = seed.len();
+    ensure!(len == S::LEN, BadKey, "the seed has {len} octets and not {}", S::LEN);
+    let expanded = SigningKey::<S>::new(seed, Cpu::detect());
+    let public = expanded.public().to_vec();
+    let private = Box::new(Private { seed: seed.to_vec().into(), expanded });
+    Ok(Generated { material: EdKey::shared(&public, Some(private)), field: public })
 }
 
 pub(super) fn generate<S: Scheme>() -> Result<Generated> {
     from_seed::<S>(&random::secret(S::LEN)?)
+}
+
+impl<S: Scheme> EdKey<S> {
+    fn shared(public: &[u8], private: Option<Box<Private<S>>>) -> Arc<dyn Material> {
+        Arc::new(Self {
+            public: public.into(),
+            private,
+            full: OnceBox::new(),
+            compact: OnceBox::new(),
+        })
+    }
+
+    fn build(&self, table: &LazyTable<S>, size: TableSize) {
+        table.get_or_init(|| Box::new(KeyTable::new(&self.public, size, Cpu::detect())));
+    }
+
+    fn best_table(&self) -> Option<&KeyTable<S>> {
+        self.full.get().or_else(|| self.compact.get())?.as_ref()
+    }
 }
 
 impl<S: Scheme> Material for EdKey<S> {
@@ -95,20 +126,34 @@ impl<S: Scheme> Material for EdKey<S> {
     }
 
     fn has_secret(&self) -> bool {
-        self.pair.is_some()
+        self.private.is_some()
     }
 
     fn secret(&self) -> Option<Secret> {
-        self.pair.as_ref().map(|pair| pair[..S::LEN].to_vec().into())
+        self.private.as_ref().map(|private| private.seed.clone())
     }
 
     fn with_secret(&self, secret: &[u8]) -> Result<Arc<dyn Material>> {
-        let Generated { material, field: public } = from_seed::<S>(secret)?;
-        if public == self.public { Ok(material) } else { Err(wrong_secret()) }
+        let Generated { material, field } = from_seed::<S>(secret)?;
+        if field == self.public { Ok(material) } else { Err(wrong_secret()) }
     }
 
     fn generate_like(&self) -> Result<Generated> {
         generate::<S>()
+    }
+
+    fn prepare(&self) {
+        self.build(&self.full, TableSize::Full);
+    }
+
+    fn prepare_compact(&self) {
+        if self.full.get().is_none() {
+            self.build(&self.compact, TableSize::Compact);
+        }
+    }
+
+    fn compact_table_octets(&self) -> usize {
+        KeyTable::<S>::octets(TableSize::Compact)
     }
 
     fn signature_len(&self) -> Result<usize> {
@@ -116,12 +161,30 @@ impl<S: Scheme> Material for EdKey<S> {
     }
 
     fn sign(&self, data: &[u8], out: &mut [u8]) -> Result<()> {
-        let signature = S::sign(self.pair.as_ref().ok_or_else(no_secret)?, data);
-        out.copy_from_slice(&signature.ok_or_else(|| error!(Internal, "EdDSA signing failed"))?);
+        self.sign_many(&[data], out)
+    }
+
+    fn sign_many(&self, messages: &[&[u8]], out: &mut [u8]) -> Result<()> {
+        let private = self.private.as_ref().ok_or_else(no_secret)?;
+        if let [data] = messages {
+            return S::sign_alone(private, data, out);
+        }
+        private.expanded.sign(messages, out);
         Ok(())
     }
 
     fn verify(&self, data: &[u8], signature: &[u8]) -> bool {
-        S::verify(&self.public, data, signature).is_some()
+        let mut verdict = [false];
+        self.verify_many(&[data], &[signature], &mut verdict);
+        verdict[0]
+    }
+
+    fn verify_many(&self, messages: &[&[u8]], signatures: &[&[u8]], verdicts: &mut [bool]) {
+        if let Some(table) = self.best_table() {
+            return table.verify(messages, signatures, verdicts);
+        }
+        for ((verdict, data), signature) in verdicts.iter_mut().zip(messages).zip(signatures) {
+            *verdict = S::verify_unprepared(&self.public, data, signature);
+        }
     }
 }

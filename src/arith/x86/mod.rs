@@ -7,10 +7,14 @@ pub(super) mod convolve;
 #[cfg(has_avx512_kernels)]
 #[clippy::msrv = "1.89"]
 pub(crate) mod lanes;
+#[cfg(has_avx512_kernels)]
+#[clippy::msrv = "1.89"]
+pub(crate) mod lanes25519;
 pub(super) mod montgomery;
 #[cfg(has_avx512_kernels)]
 #[clippy::msrv = "1.89"]
 pub(super) mod octets;
+pub(super) mod p25519;
 #[cfg(has_avx512_kernels)]
 #[clippy::msrv = "1.89"]
 mod plain;

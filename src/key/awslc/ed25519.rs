@@ -3,15 +3,6 @@
 use super::succeeded;
 use aws_lc_sys as sys;
 
-pub(in crate::key) fn ed25519_public(seed: &[u8; 32]) -> [u8; 32] {
-    let (mut public, mut pair) = ([0; 32], zeroize::Zeroizing::new([0; 64]));
-    // SAFETY: the arrays have the sizes that the function wants.
-    unsafe {
-        sys::ED25519_keypair_from_seed(public.as_mut_ptr(), pair.as_mut_ptr(), seed.as_ptr())
-    };
-    public
-}
-
 /// `pair` is the seed and then the public key.
 pub(in crate::key) fn ed25519_sign(pair: &[u8; 64], data: &[u8]) -> Option<[u8; 64]> {
     let mut out = [0; 64];

@@ -12,7 +12,7 @@ pub(super) mod mldsa;
 mod rsa;
 
 pub(super) use ecdsa::{EcPublic, NistCurve};
-pub(super) use ed25519::*;
+pub(super) use ed25519::{ed25519_sign, ed25519_verify};
 pub(super) use rsa::{RsaPrivate, RsaPublic};
 
 use aws_lc_sys as sys;
