@@ -53,6 +53,8 @@ static void each_kind_of_text_gives_its_key(void) {
         "DS = a. IN DS 40555 15 2 00 ; ( SHA256 digest )\n",
         "a has DNSKEY record " RDATA "\n",
         "# it's (pasted\n    a. DNSKEY " RDATA "\n    a. DS 40555 15 2 00\n",
+        "#key (old\n// key\n#b. DNSKEY " RDATA "\n//c. DNSKEY " RDATA "\na. DNSKEY " RDATA,
+        "a. SOA ns admin 1 2 3 4 5\n@ DNSKEY " RDATA,
         ";;id: a. 1\na. 60 IN DNSKEY " RDATA " ;{id = 40555 (ksk)} ;;state=2 [  VALID  ]\n",
         "$ORIGIN .\n@ IN SOA . . ( 1 0 0 0 0 )\n KEYDATA 0 0 0 0 0 0\n"
         "a KEYDATA 20300101000000 20200101000000 19700101000000 ( " RDATA " )\n",
@@ -66,6 +68,19 @@ static void each_kind_of_text_gives_its_key(void) {
         check_context("case %zu", i);
         CHECK(strcmp(walk(reader_of(texts[i])), "a.40555 ") == 0);
     }
+}
+
+static void an_owner_may_start_like_a_comment(void) {
+    CHECK(strcmp(walk(reader_of("#a. DNSKEY " RDATA)), "#a.40555 ") == 0);
+}
+
+static void a_wrapped_key_is_not_taken_for_a_shorter_one(void) {
+    const char *wrapped = "a. DNSKEY 257 3 8 AwEAAZ7sBhhTY7BPYjfhkKre\nhHD/iIoV5x5O6PmcUMd1 Ddpg\n";
+    REFUSE(KEYRR_ERR_MALFORMED, key_reader, keyrr_key_reader_new, NULL, 0, wrapped,
+           strlen(wrapped));
+    CHECK_MESSAGE("line 1: the key seems to go on");
+    const char *whole = "a. DNSKEY 257 3 200 AAAA\naverylongnameofahost CNAME www\n";
+    CHECK(strcmp(walk(reader_of(whole)), "a.1225 ") == 0);
 }
 
 static void a_refused_key_is_passed(void) {
@@ -95,6 +110,10 @@ static void a_text_without_keys_is_told_what_it_looks_like(void) {
         {"; This is the state of key 1, for a.\nAlgorithm: 13", ".state"},
         {"Private-key-format: v1.3", ".private"},
         {"-----BEGIN CERTIFICATE-----", "PEM"},
+        {"# The root\ntrust-anchor=.,1,8,2,00", "dnsmasq"},
+        {"a. DNSKEY 257 3 15 AAAA\xc2\xa0"
+         "AAAA",
+         "not ASCII"},
         {"ssh-ed25519 AAAA", "SSH"},
         {"key a { algorithm hmac-md5; secret YQ==; };", "key clause"},
         {"\x1f\x8b\x08", "gzip"},
@@ -111,6 +130,8 @@ static void a_text_without_keys_is_told_what_it_looks_like(void) {
 int main(void) {
     RUN(a_zone_gives_each_key_with_its_owner);
     RUN(each_kind_of_text_gives_its_key);
+    RUN(an_owner_may_start_like_a_comment);
+    RUN(a_wrapped_key_is_not_taken_for_a_shorter_one);
     RUN(a_refused_key_is_passed);
     RUN(a_small_rsa_key_has_a_tag_and_verifies_nothing);
     RUN(a_text_without_keys_is_told_what_it_looks_like);

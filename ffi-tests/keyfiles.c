@@ -201,6 +201,9 @@ static void a_suffix_may_be_in_upper_case_or_anything(void) {
     write_file(format("%s/A.KEY", directory), blob_of(RECORD "\nexample.com. DS 40555 15 2 00"));
     write_file(format("%s/A.PRIVATE", directory), blob_of(HEAD "PrivateKey: " SEED));
     check_whole(MAKE(key, keyrr_key_from_files, NULL, format("%s/A.KEY", directory)));
+    write_file(format("%s/B.Key", directory), blob_of(RECORD));
+    write_file(format("%s/B.Private", directory), blob_of(HEAD "PrivateKey: " SEED));
+    check_whole(MAKE(key, keyrr_key_from_files, NULL, format("%s/B", directory)));
     check_whole(MAKE(key, keyrr_key_from_files, NULL, format("%s/A", directory)));
     keyrr_key *key = MAKE(key, keyrr_key_from_files, NULL, EVERYDAY "other-suffix-a.txt");
     CHECK(keyrr_key_tag(key) == 21162);

@@ -43,6 +43,13 @@ static void everyday_files_give_their_keys(void) {
     CHECK(count == 7);
 }
 
+static void a_reload_follows_the_include(void) {
+    keyrr_keyring *keyring = MAKE(keyring, keyrr_keyring_new);
+    CHECK_OK(keyrr_keyring_reload(keyring, EVERYDAY "include-skipped-a.conf", NOW));
+    CHECK(strstr(clause_in(keyring, "certbot.example"), "hmac-sha512") != NULL);
+    CHECK(strstr(clause_in(keyring, "local.example"), "hmac-sha256") != NULL);
+}
+
 static void each_format_gives_the_same_key(void) {
     static const char *const texts[] = {
         /* BIND, with comments that touch words. */
@@ -66,6 +73,7 @@ static void each_format_gives_the_same_key(void) {
         "\"secret\": \"Y\\/\\u002fh\" }, ], <?include \"absent\"?>\n"
         "\"forward-ddns\": { \"ddns-domains\": [ { \"name\": \"a.\" } ] } } }",
         "{ \"name\": \"k.test\", \"algorithm\": \"HMAC-SHA256\", \"secret\": \"Y//h\" }",
+        "[{ \"name\": \"k.test\", \"algorithm\": \"HMAC-SHA256\", \"secret\": \"Y//h\" }]",
         /* dig -y, PowerDNS, and the .key files of dnssec-keygen and ldns-keygen. */
         "# a\r\nhmac-md5:other:YQ==\r\nhmac-sha256:k.test:Y//h\r\n",
         "k.test. hmac-sha256. Y//h\n",
@@ -91,6 +99,14 @@ static void a_broken_text_is_explained_without_its_secret(void) {
         {"{ \"tsig-keys\": [\n{ \"name\": \"a\", \"secret\": \"c2VjcmV0\" } ] }",
          "line 2: the key has no algorithm"},
         {"{ \"tsig-keys\": [ { \"secret\": \"c2VjcmV0\"", "ends within"},
+        {"key:\n  - { id: a, algorithm: hmac-md5, secret: c2VjcmV0 }", "line 2: a key's algorithm"},
+        {"key:\n  - id:a\n    algorithm:hmac-md5\n    secret:c2VjcmV0",
+         "line 3: a key's algorithm"},
+        {"keys {\n  a hmac-md5 \"c2VjcmV0\";\n}", "Knot 1"},
+        {"{ \"name\": \"a\", \"algorithm\": \"HMAC-MD5\", \"secret\": "
+         "\"c2VjcmV0\",\n\"digest-bits\": null }",
+         "line 2: the number of bits"},
+        {"# certbot\ndns_rfc2136_secret = c2VjcmV0", "certbot"},
         {"a:c2VjcmV0", "line 1: expected algorithm:name:secret"},
         {"a. DNSKEY 256 3 15 c2VjcmV0", "looks like a zone or a public key"},
         {"-----BEGIN PRIVATE KEY-----\nc2VjcmV0", "PEM"},
@@ -131,6 +147,7 @@ static void old_hmac_files_are_tsig_keys_and_nothing_else(void) {
 
 int main(void) {
     RUN(everyday_files_give_their_keys);
+    RUN(a_reload_follows_the_include);
     RUN(each_format_gives_the_same_key);
     RUN(a_broken_text_is_explained_without_its_secret);
     RUN(old_hmac_files_are_tsig_keys_and_nothing_else);

@@ -173,7 +173,7 @@ fn an_ml_dsa_key_is_imported_from_its_seed() {
     let key = Key::from_files(&Policy::new(), &directory.join(name.trim())).unwrap();
     assert_eq!(key.algorithm(), 18);
     assert_eq!(*key.secret().unwrap(), Vec::from_iter(0..32));
-    // The start of the public key in RFC 9881's example, which has this seed.
+    // The start of the public key that FIPS 204 derives from this seed.
     assert_eq!(hex::encode(&key.field()[..16]), "d7b2b47254aae0db45e7930d4a98d2c9");
 
     assert_eq!(import(both).stdout, name);
@@ -213,6 +213,10 @@ fn ds_picks_the_key_signing_keys_of_a_zone() {
     );
     let host_key = keygen(&directory, "-n HOST a").public_text();
     assert!(run(&directory, "ds -", &host_key).stderr.contains("no zone key"));
+    let other_protocol = keys[0].public_text().replace(" 257 3 ", " 257 2 ");
+    assert!(run(&directory, "ds -", &other_protocol).stderr.contains("no zone key"));
+    let twice = keys[1].public_text().repeat(2);
+    assert_eq!(tags(&run(&directory, "ds -", &twice)), [keys[1].tag()]);
     let (status, message) = keyrr(&everyday_files(), "ds hmac-kfile-a.key");
     assert!(status == 1 && message.contains("TSIG key"), "{message}");
 

@@ -27,8 +27,8 @@ pub(crate) enum Kind {
     Unknown,
 }
 
-/// How a line of some foreign formats starts.
-const FOREIGN_LINES: [(&str, &str); 9] = [
+/// How some foreign formats start, and what to call them.
+const FOREIGN_STARTS: [(&str, &str); 11] = [
     ("; This is the state of key", "the .state file that BIND keeps beside a key"),
     ("<?xml", "XML, such as IANA's root-anchors.xml"),
     ("<!DOCTYPE", "a web page"),
@@ -37,6 +37,8 @@ const FOREIGN_LINES: [(&str, &str); 9] = [
     ("ssh-rsa ", "an SSH public key"),
     ("ssh-ed25519 ", "an SSH public key"),
     ("ecdsa-sha2-", "an SSH public key"),
+    ("dns_rfc2136_", "the credentials file of certbot"),
+    ("trust-anchor=", "dnsmasq's trust anchors, which are DS records"),
     ("PuTTY-User-Key-File", "an SSH private key"),
 ];
 
@@ -58,12 +60,13 @@ pub(super) fn of_binary(file: &[u8]) -> Option<&'static str> {
 impl Kind {
     /// The kind of a text from [`text::normalize`].
     pub(crate) fn of(text: &[u8]) -> Self {
-        for (start, description) in FOREIGN_LINES {
-            if after_prefix(text.trim_ascii_start(), start).is_some() {
+        let start = after_comments(text);
+        for (prefix, description) in FOREIGN_STARTS {
+            let has_prefix = |text| after_prefix(text, prefix).is_some();
+            if has_prefix(text.trim_ascii_start()) || has_prefix(start) {
                 return Self::Foreign(description);
             }
         }
-        let start = after_comments(text);
         let first_line = before_any(start, b"\n");
         let kind = Self::of_first_line(first_line, after_comments(&start[first_line.len()..]));
         if kind == Self::Statements {
@@ -90,7 +93,7 @@ impl Kind {
         let is_label = before_any(first_word, b"\"#").ends_with(b":") || second_word == b":";
         let is_keyword = is_any(first_word, &["key", "include"]);
 
-        if matches!(first_word, [b'{' | b'"', ..] | [b'<', b'?', ..]) {
+        if starts_json(first_word) {
             Self::Json
         } else if is_label || first_word == b"---" {
             Self::Sections
@@ -145,13 +148,18 @@ fn after_comments(mut text: &[u8]) -> &[u8] {
     }
 }
 
+/// An object, a member, a list of objects, or Kea's `<?include`.
+fn starts_json(word: &[u8]) -> bool {
+    matches!(word, [b'{' | b'"', ..] | [b'['] | [b'[', b'{', ..] | [b'<', b'?', ..])
+}
+
 /// The words of a record that may be its type: those after an owner, a TTL and a class.
 fn possible_types(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     text::words(line).take_while(|word| !word.ends_with(b"{")).skip(1).take(3)
 }
 
 /// Whether a key's type is followed by its flags, or by the parenthesis before them.
-fn is_key_record(line: &[u8]) -> bool {
+pub(super) fn is_key_record(line: &[u8]) -> bool {
     let mut pairs = possible_types(line).zip(text::words(line).skip(2));
     pairs.any(|(rtype, next)| {
         is_any(rtype, &["DNSKEY", "CDNSKEY", "KEY"]) && matches!(next, [b'0'..=b'9' | b'(', ..])
@@ -186,6 +194,7 @@ mod tests {
             ("# hmac-md5:a:YQ==\nkey:\n  - id: a", Kind::Sections),
             ("include:\"a\"", Kind::Sections),
             ("// Kea\n{ \"DhcpDdns\": {", Kind::Json),
+            ("[\n{ \"name\": \"a\" }", Kind::Json),
             ("hmac-md5:a:YQ==", Kind::KeyLines),
             ("a. hmac-md5. YQ==", Kind::KeyLines),
             ("Dear reader", Kind::Unknown),

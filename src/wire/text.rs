@@ -119,7 +119,16 @@ pub(crate) fn from_base64(text: &[u8]) -> Result<Zeroizing<Vec<u8>>> {
         Some(b'=') => Base64::decode_in_place(&mut buffer),
         _ => Base64Unpadded::decode_in_place(&mut buffer),
     };
-    let len = decoded.map_err(|_| error!(Malformed, "bad base 64"))?.len();
+    let len = match decoded {
+        Ok(octets) => octets.len(),
+        Err(_) if text.is_ascii() => return Err(error!(Malformed, "bad base 64")),
+        Err(_) => {
+            return Err(error!(
+                Malformed,
+                "bad base 64: it is not ASCII, as after a copy from a web page"
+            ));
+        }
+    };
     buffer.truncate(len);
     Ok(buffer)
 }

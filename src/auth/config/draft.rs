@@ -81,6 +81,12 @@ impl Draft {
         let name = Name::from_text(&name.text).map_err(|cause| Fault::new(name.line, cause))?;
         let mut algorithm_name = with_hmac_prefix(text::as_str(&algorithm.text));
         if let Some(bits) = self.mac_bits.filter(|bits| *bits.text != b"0") {
+            if !bits.text.iter().all(u8::is_ascii_digit) {
+                return Err(Fault::malformed(
+                    bits.line,
+                    "the number of bits is not a whole number",
+                ));
+            }
             algorithm_name = format!("{algorithm_name}-{}", text::as_str(&bits.text));
         }
         // With a secret that is sound, only the algorithm can be at fault.
@@ -124,6 +130,10 @@ impl Keys {
         }
         self.list.push(key);
         Ok(())
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.list.is_empty()
     }
 
     /// Every key, even if two have one name.

@@ -43,6 +43,13 @@ enum Place<'d> {
     Elsewhere,
 }
 
+impl Place<'_> {
+    /// Whether a list here, which is the value of `member`, is one of keys with no name around it.
+    fn is_bare_list(&self, member: &[u8]) -> bool {
+        matches!(self, Self::KeyList) && member.is_empty()
+    }
+}
+
 struct Parser<'a> {
     lexer: Lexer<'a>,
     includes: Includes,
@@ -73,7 +80,7 @@ impl Parser<'_> {
                 }
                 Token::Mark(b'{') if matches!(place, Place::KeyList) => self.key()?,
                 Token::Mark(b'{') => self.contents(Token::Mark(b'}'), Place::Elsewhere)?,
-                Token::Mark(b'[') if member == b"tsig-keys" => {
+                Token::Mark(b'[') if member == b"tsig-keys" || place.is_bare_list(member) => {
                     self.contents(Token::Mark(b']'), Place::KeyList)?;
                 }
                 Token::Mark(b'[') => self.contents(Token::Mark(b']'), Place::Elsewhere)?,

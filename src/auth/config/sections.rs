@@ -40,8 +40,21 @@ pub(super) fn read(text: &[u8]) -> Result<Keys, Fault> {
         }
         if token.is_label(&["key"]) && has_key_ahead(&lexer)? {
             section(&mut lexer, &mut keys)?;
+        } else if starts_hmac_algorithm(token, &lexer)? {
+            // To pass over this key would have a reload revoke it.
+            return Err(lexer.malformed("a key's algorithm stands outside a sound `key:` section"));
         }
     }
+}
+
+/// Whether `algorithm: hmac-` starts at `token`, with or without the space.
+fn starts_hmac_algorithm(token: Token<'_>, lexer: &Lexer<'_>) -> Result<bool, Fault> {
+    let value = match token {
+        Token::Word(word) => text::after_prefix(word, "algorithm:"),
+        _ if token.is_label(&["algorithm"]) => value_of(lexer.peek()?),
+        _ => None,
+    };
+    Ok(value.is_some_and(|value| text::after_prefix(value, "hmac-").is_some()))
 }
 
 /// The part of a key whose value follows this token.

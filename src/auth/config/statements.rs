@@ -13,6 +13,7 @@ pub(super) fn read(text: &[u8]) -> Result<Keys, Fault> {
     let mut keys = Keys::default();
     let mut depth = 0usize;
     let mut is_within_statement = false;
+    let mut has_keys_of_knot_1 = false;
     loop {
         let token = lexer.next()?;
         match token {
@@ -20,6 +21,9 @@ pub(super) fn read(text: &[u8]) -> Result<Keys, Fault> {
             Token::Mark(b'{') => depth += 1,
             Token::Mark(b'}') if depth == 0 => return Err(lexer.malformed("stray `}`")),
             Token::Mark(b'}') => depth -= 1,
+            _ if depth == 0 && token.is("keys") && lexer.peek()? == Token::Mark(b'{') => {
+                has_keys_of_knot_1 = true;
+            }
             _ if token.is("key") => match after_key(&lexer)? {
                 AfterKey::Body if !is_within_statement => {
                     keys.add(clause(&mut lexer)?)?;
@@ -36,6 +40,9 @@ pub(super) fn read(text: &[u8]) -> Result<Keys, Fault> {
     }
     if depth > 0 || is_within_statement {
         return Err(lexer.malformed("the text ends within a statement"));
+    }
+    if has_keys_of_knot_1 && keys.is_empty() {
+        return Err(lexer.malformed("this looks like Knot 1, whose keys keyrr does not read"));
     }
     Ok(keys)
 }

@@ -1,7 +1,7 @@
 //! `keyrr ds`.
 
 use crate::arguments::{Arguments, Options, choose, usage};
-use crate::record::{self, CDNSKEY, DNSKEY, KEY, KSK_FLAG, REVOKE_FLAG, ZONE_FLAG};
+use crate::record::{self, CDNSKEY, DNSKEY, KEY, KSK_FLAG, REVOKE_FLAG};
 use crate::{Command, Result, input, time, to_hex, warn};
 use keyrr::{Key, KeyRecord, Name, Policy};
 use std::collections::{BTreeSet, HashSet};
@@ -138,7 +138,7 @@ impl Printer {
             if key.flags() & REVOKE_FLAG != 0 {
                 warn_about(key, "has the REVOKE flag, so validators will not follow its DS");
             }
-            if key.flags() & ZONE_FLAG == 0 {
+            if !record::is_zone_key(key) {
                 warn_about(key, "is no zone key, so validators will not follow its DS");
             }
             for &digest_type in &self.digests {
@@ -155,14 +155,23 @@ impl Printer {
         let best_type = [DNSKEY, CDNSKEY].into_iter().find(has_type).unwrap_or(KEY);
         records.retain(|record| record.record_type() == best_type);
 
-        let takes_all = self.wants_all || records.len() == 1;
+        // A transfer, or two answers of dig, may have the same key twice.
+        let is_one_key = records.iter().all(|record| *record == records[0]);
+        let takes_all = self.wants_all || is_one_key;
         let mut keys = Vec::new();
         let mut seen = HashSet::new();
-        for record in records.iter().filter(|record| takes_all || record.flags() & KSK_FLAG != 0) {
+        for record in &records {
+            if !takes_all && record.flags() & KSK_FLAG == 0 {
+                continue;
+            }
             let key = record.to_key(&self.policy)?;
+            let is_repeat = !seen.insert((key.owner().clone(), key.rdata().to_vec()));
+            if is_repeat {
+                continue;
+            }
             if !takes_all && key.flags() & REVOKE_FLAG != 0 {
                 warn_about(&key, "has the REVOKE flag, and is left out");
-            } else if seen.insert((key.owner().clone(), key.rdata().to_vec())) {
+            } else {
                 keys.push(key);
             }
         }

@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::arguments::{Arguments, choose, usage};
+use keyrr::Key;
 
 pub const KEY: u16 = 25;
 pub const DNSKEY: u16 = 48;
@@ -11,6 +12,8 @@ pub const KSK_FLAG: u16 = 0x0001;
 pub const REVOKE_FLAG: u16 = 0x0080;
 pub const ZONE_FLAG: u16 = 0x0100;
 pub const HOST_FLAG: u16 = 0x0200;
+
+const DNSSEC_PROTOCOL: u8 = 3;
 
 pub const DH: u8 = 2;
 pub const ECC: u8 = 4;
@@ -52,6 +55,12 @@ impl Header {
         }
         Ok(Self { record_type, flags })
     }
+}
+
+/// Whether validators take the key as one of its zone (RFC 4034, sections 2.1.1 and 2.1.2).
+pub fn is_zone_key(key: &Key) -> bool {
+    let protocol = key.rdata()[2];
+    key.flags() & ZONE_FLAG != 0 && protocol == DNSSEC_PROTOCOL
 }
 
 /// Checks `-c`, which scripts for BIND's tools pass.

@@ -78,6 +78,7 @@ impl PrivateKey {
         for _ in rsa::FIELD_NAMES {
             values.push(element(&mut numbers, INTEGER)?.rest().to_vec().into());
         }
+        ensure!(numbers.rest().is_empty(), Unsupported, "the RSA key has more than two primes");
         Ok(Self { algorithms: RSA_ALGORITHMS, has_unnamed_curve: false, values })
     }
 

@@ -42,9 +42,12 @@ pub(super) fn with_suffix(stem: &Path, suffix: &str) -> PathBuf {
     path.into()
 }
 
+/// Looks for `stem.key`, `stem.KEY` and `stem.Key`, or the like for another suffix.
 fn find(stem: &Path, suffix: &str) -> Option<PathBuf> {
-    let spellings = [with_suffix(stem, suffix), with_suffix(stem, &suffix.to_uppercase())];
-    spellings.into_iter().find(|path| path.exists())
+    let upper_case = suffix.to_uppercase();
+    let capitalised = format!("{}{}", &upper_case[..1], &suffix[1..]);
+    let paths = [suffix, &upper_case, &capitalised].map(|spelling| with_suffix(stem, spelling));
+    paths.into_iter().find(|path| path.exists())
 }
 
 fn find_private(stem: &Path) -> Option<PathBuf> {

@@ -124,6 +124,13 @@ impl KeyRecord {
     }
 }
 
+/// Two records are equal if their owners, types and RDATA are, wherever they were found.
+impl PartialEq for KeyRecord {
+    fn eq(&self, other: &Self) -> bool {
+        self.owner == other.owner && self.rtype == other.rtype && self.rdata == other.rdata
+    }
+}
+
 impl fmt::Debug for KeyRecord {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "KeyRecord({} at {})", self.owner, self.place)

@@ -6,8 +6,8 @@ use crate::error::{Result, ensure, error};
 use crate::wire::Name;
 use crate::wire::conf::Syntax;
 use crate::wire::kind::Kind;
-use crate::wire::text::{self, is_any};
-use crate::wire::zone::{Item, Word, Zone};
+use crate::wire::text::{self, is_any, malformed_at};
+use crate::wire::zone::{Item, Record, Word, Zone};
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
@@ -17,6 +17,8 @@ const MAX_TEXT_LEN: usize = 256 << 20;
 const MAX_RECORDS: usize = 100_000;
 const MAX_INCLUDE_DEPTH: usize = 16;
 const MAX_INCLUDES: usize = 10_000;
+/// More than the name of any record type has.
+const MAX_TYPE_LEN: usize = 16;
 
 impl KeyRecord {
     /// The key records in a text, of which there is at least one. The text may be a key file, a
@@ -26,7 +28,7 @@ impl KeyRecord {
         ensure!(text.len() <= MAX_TEXT_LEN, Limit, "the text is above {MAX_TEXT_LEN} octets");
         let mut search = Search::default();
         search.whole_text(&text::normalize(text)?, origin, None)?;
-        Ok(search.found)
+        Ok(search.finish())
     }
 
     /// [`Self::from_text`] on a file, following `$INCLUDE`. X.private, X.pem and X stand for X.key,
@@ -50,7 +52,7 @@ impl KeyRecord {
 fn search_file(path: &Path, origin: Option<&Name>) -> Result<Vec<KeyRecord>> {
     let mut search = Search::default();
     disk::parse_text(path, MAX_TEXT_LEN, |text| search.whole_text(text, origin, Some(path)))?;
-    Ok(search.found)
+    Ok(search.finish())
 }
 
 #[derive(Default)]
@@ -63,6 +65,14 @@ struct Search {
 }
 
 impl Search {
+    /// Beside other keys, one whose owner starts with `#` or `//` has been commented out.
+    fn finish(mut self) -> Vec<KeyRecord> {
+        if !self.found.iter().all(starts_like_comment) {
+            self.found.retain(|record| !starts_like_comment(record));
+        }
+        self.found
+    }
+
     /// `path` is where the text came from, if from a file.
     fn whole_text(
         &mut self,
@@ -116,8 +126,9 @@ impl Search {
             match (item, path) {
                 (Item::Record(record), _) => {
                     self.has_seen_ds |= is_any(record.rtype, &["DS", "CDS"]);
-                    if let Some(record) = KeyRecord::from_zone(&record)? {
-                        self.add(record, path)?;
+                    if let Some(key_record) = KeyRecord::from_zone(&record)? {
+                        check_key_ends(&record, text)?;
+                        self.add(key_record, path)?;
                     }
                 }
                 (Item::Include { path: named, origin }, Some(path)) => {
@@ -158,4 +169,29 @@ impl Search {
         self.found.push(record);
         Ok(())
     }
+}
+
+fn starts_like_comment(record: &KeyRecord) -> bool {
+    let first_label = record.owner().labels().next().unwrap_or_default();
+    first_label.starts_with(b"#") || first_label.starts_with(b"//")
+}
+
+/// Refuses a key that a mailer has wrapped without parentheses. The next line would be passed over
+/// as a record of another type, and the first part of an RSA key can pass for a whole one.
+fn check_key_ends(record: &Record<'_>, text: &[u8]) -> Result<()> {
+    let (through_record, after_record) = text.split_at(record.span.end);
+    if matches!(through_record.last(), Some(b')' | b'=')) {
+        return Ok(());
+    }
+    let next_line = after_record.split(|&octet| octet == b'\n').nth(1).unwrap_or_default();
+    let count = text::words(next_line).count();
+    let is_base64 = text::words(next_line).flatten().copied().all(text::is_base64_digit);
+    // Any record has a short word, its type, before its last.
+    let is_no_record =
+        text::words(next_line).take(count.saturating_sub(1)).all(|word| word.len() > MAX_TYPE_LEN);
+    if count > 0 && is_base64 && is_no_record {
+        let message = "the key seems to go on in the next line, which needs parentheses";
+        return Err(malformed_at(record.line, message));
+    }
+    Ok(())
 }

@@ -1,6 +1,7 @@
 //! A zone file as entries, and each entry as words.
 
 use crate::error::{Result, error};
+use crate::wire::kind;
 use crate::wire::text::{self, malformed_at};
 use std::ops::Range;
 
@@ -62,7 +63,7 @@ impl<'a> Entries<'a> {
                     }
                 }
                 _ if octet.is_ascii_whitespace() => self.position += 1,
-                _ if octet == b';' || (entry.words.is_empty() && is_shell_comment(rest)) => {
+                _ if octet == b';' || (entry.words.is_empty() && is_foreign_comment(rest)) => {
                     self.position += text::before_any(rest, b"\n").len();
                 }
                 b'(' | b')' => {
@@ -93,9 +94,14 @@ impl<'a> Entries<'a> {
     }
 }
 
-/// People write `# like this` in key files, and no owner is called `#`.
-fn is_shell_comment(text: &[u8]) -> bool {
-    matches!(text, [b'#', b' ' | b'\t' | b'\n', ..])
+/// People write `# this` and `// this` in key files, where only `;` starts a comment. But an owner
+/// may start with either mark, so a key record whose first word only begins with one is kept.
+fn is_foreign_comment(text: &[u8]) -> bool {
+    let Some(after_mark) = text.strip_prefix(b"#").or(text.strip_prefix(b"//")) else {
+        return false;
+    };
+    let is_mark_alone = after_mark.first().is_none_or(u8::is_ascii_whitespace);
+    is_mark_alone || !kind::is_key_record(text::before_any(text, b"\n"))
 }
 
 /// Quotes and backslashes hide what would end a word, apart from the end of the line.

@@ -43,7 +43,8 @@ pub(crate) struct Zone<'a> {
 }
 
 impl<'a> Zone<'a> {
-    /// Until there is an origin, a name without its last dot is taken to be absolute.
+    /// The origin comes from the caller, from `$ORIGIN`, or else from the owner of the SOA record.
+    /// Until there is one, a name without its last dot is taken to be absolute.
     pub(crate) fn new(text: &'a [u8], origin: Option<&Name>) -> Self {
         Self { entries: Entries::new(text, 1), origin: origin.cloned(), last_owner: None }
     }
@@ -67,7 +68,14 @@ impl<'a> Zone<'a> {
                     return Ok(Some(Item::Include { path, origin }));
                 }
                 [directive, ..] if directive.text.starts_with(b"$") => {}
-                _ => return Ok(Some(Item::Record(self.record(entry)))),
+                _ => {
+                    let has_whole_owner = is_absolute(entry.words[0].text);
+                    let record = self.record(entry);
+                    if self.origin.is_none() && has_whole_owner && is_any(record.rtype, &["SOA"]) {
+                        self.origin = record.owner.clone().ok();
+                    }
+                    return Ok(Some(Item::Record(record)));
+                }
             }
         }
         Ok(None)
@@ -80,7 +88,10 @@ impl<'a> Zone<'a> {
     fn name(&self, word: &[u8]) -> Result<Name> {
         match (word, &self.origin) {
             (b"@", Some(origin)) => Ok(origin.clone()),
-            (b"@", None) => Err(error!(Malformed, "`@` needs an origin, as from `$ORIGIN`")),
+            (b"@", None) => Err(error!(
+                Malformed,
+                "`@` needs an origin: add `$ORIGIN`, or use `keyrr ds -f FILE ZONE`"
+            )),
             (_, Some(origin)) if !is_absolute(word) => Name::from_text(word)?.join(origin),
             _ => Name::from_text(word),
         }

@@ -85,6 +85,15 @@ fn bind_signs_with_keys_that_are_imported_from_openssl() {
 }
 
 #[test]
+fn an_rsa_key_of_three_primes_is_refused_as_such() {
+    let scratch = Scratch::new();
+    scratch.run("openssl genrsa -primes 3 -out key.pem 2048");
+    let (succeeded, output) = scratch.attempt("keyrr import example.test key.pem", "");
+    assert!(!succeeded);
+    assert_has(&output, "more than two primes");
+}
+
+#[test]
 fn a_lone_private_file_gives_the_key_that_it_was() {
     let scratch = Scratch::new();
     for algorithm in ["RSASHA512", "ECDSAP384SHA384", "ED448"] {
