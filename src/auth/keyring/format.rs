@@ -2,9 +2,9 @@
 
 use super::copies::Kind;
 use super::room::Member;
-use super::seen::{Recollection, Sender};
+use super::seen::{FILTER_LEN, Recollection, Sender};
 use crate::auth::{Algorithm, Credential, Grant, KeyId, Origin, Period, Root, Side};
-use crate::auth::{ShortHash, USUAL_SKEW, next_serial};
+use crate::auth::{Mark, ShortHash, USUAL_SKEW, next_serial};
 use crate::error::{Result, ensure, error};
 use crate::key::Secret;
 use crate::wire::{Name, Reader, put_counted};
@@ -22,6 +22,10 @@ const ROOT_UNKNOWN: u8 = 0;
 const ROOT_SECRET: u8 = 1;
 const ROOT_PUBLIC_KEY: u8 = 2;
 const ROOT_KERBEROS: u8 = 3;
+
+const ITEM_MARK: u8 = 1;
+const ITEM_FLOOR: u8 = 2;
+const ITEM_FILTER: u8 = 3;
 
 /// A negotiated key as plain data.
 pub(super) struct SavedKey {
@@ -204,19 +208,41 @@ fn read_grant_of_version_1(
 
 fn put_recollection(out: &mut Vec<u8>, kind: Kind, item: &Recollection) {
     out.push(kind as u8);
-    out.push(item.sender.0);
-    out.extend(item.valid_until.to_be_bytes());
-    put_optional_hash(out, item.hash);
+    match item {
+        Recollection::Mark { sender, mark } => {
+            out.extend([ITEM_MARK, sender.0]);
+            out.extend(mark.valid_until.to_be_bytes());
+            out.extend(mark.hash);
+        }
+        Recollection::Floor { sender, valid_until } => {
+            out.extend([ITEM_FLOOR, sender.0]);
+            out.extend(valid_until.to_be_bytes());
+        }
+        Recollection::Filter(filter) => {
+            out.push(ITEM_FILTER);
+            out.extend_from_slice(filter);
+        }
+    }
 }
 
 fn read_recollection(reader: &mut Reader<'_>) -> Result<(Kind, Recollection)> {
     let code = reader.u8("a mark's kind")?;
     let kind = Kind::ALL.into_iter().find(|kind| *kind as u8 == code);
     let kind = kind.ok_or_else(|| error!(Malformed, "a mark is of the unknown kind {code}"))?;
-    let item = Recollection {
-        sender: Sender(reader.u8("a mark's sender")?),
-        valid_until: reader.u64("a mark's time")?,
-        hash: read_optional_hash(reader, "a mark's hash")?,
+    let item = match reader.u8("a mark's form")? {
+        ITEM_MARK => Recollection::Mark {
+            sender: Sender(reader.u8("a mark's sender")?),
+            mark: Mark {
+                valid_until: reader.u64("a mark's time")?,
+                hash: reader.array("a mark's hash")?,
+            },
+        },
+        ITEM_FLOOR => Recollection::Floor {
+            sender: Sender(reader.u8("a floor's sender")?),
+            valid_until: reader.u64("a floor's time")?,
+        },
+        ITEM_FILTER => Recollection::Filter(reader.bytes(FILTER_LEN, "a filter")?.to_vec()),
+        other => return Err(error!(Malformed, "a mark has the unknown form {other}")),
     };
     Ok((kind, item))
 }

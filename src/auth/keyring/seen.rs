@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// The filter has 2^20 bits, and each mark sets four. With 10,000 marks in it, one other mark in
 /// 500,000 seems to be there too.
-const FILTER_WORDS: usize = 1 << 14;
+pub(super) const FILTER_LEN: usize = 1 << 17;
 
 /// Senders are told apart by one octet of a hash of their identity, which bounds their number.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,12 +24,10 @@ impl Sender {
 }
 
 /// One item of the memory, as it is saved.
-#[derive(Clone, Copy)]
-pub(super) struct Recollection {
-    pub(super) sender: Sender,
-    pub(super) valid_until: u64,
-    /// Without a hash, this is the sender's floor.
-    pub(super) hash: Option<ShortHash>,
+pub(super) enum Recollection {
+    Mark { sender: Sender, mark: Mark },
+    Floor { sender: Sender, valid_until: u64 },
+    Filter(Vec<u8>),
 }
 
 #[derive(Default)]
@@ -40,15 +38,15 @@ pub(super) struct Seen {
     /// For each sender that has lost marks, the latest `valid_until` among those.
     floors: BTreeMap<Sender, u64>,
     /// The marks that were lost. It is empty while there is no floor.
-    filter: Vec<u64>,
+    filter: Vec<u8>,
     last_sweep: u64,
 }
 
-/// The word and the bit of each of a mark's places in the filter.
-fn filter_places(hash: &ShortHash) -> impl Iterator<Item = (usize, u64)> {
-    hash.chunks_exact(4).map(|octets| {
-        let word = usize::from(u16::from_be_bytes([octets[0], octets[1]])) % FILTER_WORDS;
-        (word, 1 << (octets[2] % 64))
+/// The octet and the bit of each of a mark's places in the filter.
+fn filter_places(hash: &ShortHash) -> impl Iterator<Item = (usize, u8)> {
+    hash.chunks_exact(4).map(|word| {
+        let octet = u32::from_be_bytes([0, word[0], word[1], word[2]]) as usize % FILTER_LEN;
+        (octet, 1 << (word[3] % 8))
     })
 }
 
@@ -82,7 +80,7 @@ impl Seen {
     fn may_have_lost(&self, sender: Sender, mark: Mark) -> bool {
         let is_old_enough =
             self.floors.get(&sender).is_some_and(|&floor| mark.valid_until <= floor);
-        is_old_enough && filter_places(&mark.hash).all(|(word, bit)| self.filter[word] & bit != 0)
+        is_old_enough && filter_places(&mark.hash).all(|(octet, bit)| self.filter[octet] & bit != 0)
     }
 
     /// There is at least one mark.
@@ -92,13 +90,13 @@ impl Seen {
         let oldest = own.pop_first().expect("there is a mark");
         self.hashes.remove(&oldest.hash);
         self.raise_floor(sender, oldest.valid_until);
-        for (word, bit) in filter_places(&oldest.hash) {
-            self.filter[word] |= bit;
+        for (octet, bit) in filter_places(&oldest.hash) {
+            self.filter[octet] |= bit;
         }
     }
 
     fn raise_floor(&mut self, sender: Sender, valid_until: u64) {
-        self.filter.resize(FILTER_WORDS, 0);
+        self.filter.resize(FILTER_LEN, 0);
         let floor = self.floors.entry(sender).or_default();
         *floor = valid_until.max(*floor);
     }
@@ -127,24 +125,26 @@ impl Seen {
         self.sweep(now);
         let mut all = Vec::new();
         for (&sender, own) in &self.marks {
-            for &Mark { valid_until, hash } in own {
-                all.push(Recollection { sender, valid_until, hash: Some(hash) });
-            }
+            all.extend(own.iter().map(|&mark| Recollection::Mark { sender, mark }));
         }
         for (&sender, &valid_until) in &self.floors {
-            all.push(Recollection { sender, valid_until, hash: None });
+            all.push(Recollection::Floor { sender, valid_until });
+        }
+        if !self.filter.is_empty() {
+            all.push(Recollection::Filter(self.filter.clone()));
         }
         all
     }
 
     pub(super) fn recall(&mut self, item: Recollection) {
-        let Recollection { sender, valid_until, hash } = item;
-        match hash {
-            Some(hash) => self.insert(sender, Mark { valid_until, hash }),
-            // The filter is not saved, so any mark may have been in it.
-            None => {
-                self.raise_floor(sender, valid_until);
-                self.filter.fill(u64::MAX);
+        match item {
+            Recollection::Mark { sender, mark } => self.insert(sender, mark),
+            Recollection::Floor { sender, valid_until } => self.raise_floor(sender, valid_until),
+            Recollection::Filter(saved) => {
+                self.filter.resize(FILTER_LEN, 0);
+                for (own, bits) in self.filter.iter_mut().zip(saved) {
+                    *own |= bits;
+                }
             }
         }
     }

@@ -108,6 +108,10 @@ impl Keyring {
     ) -> Result<()> {
         let creator = &grant_of(key).creator;
         let member = Member::of(key);
+        // A key that is still there has its slot, and must not take a second.
+        if store.has(&member, now)? {
+            return Ok(());
+        }
         if store.has_ended(&member)? || store.is_revoked(creator, generation)? {
             return Ok(());
         }

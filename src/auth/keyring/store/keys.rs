@@ -100,7 +100,7 @@ impl SharedStore {
     }
 
     /// Whether this very key is stored and has not expired.
-    pub(super) fn has(&self, key: &Member, now: u64) -> Result<bool> {
+    pub(in crate::auth::keyring) fn has(&self, key: &Member, now: u64) -> Result<bool> {
         if now >= key.place.expiration {
             return Ok(false);
         }
