@@ -34,7 +34,7 @@ build/tests/%-static: ffi-tests/%.c $(TEST_SUPPORT) $(LIBRARIES)
 build/tests/%: ffi-tests/special/%.c $(TEST_SUPPORT) $(LIBRARIES)
 	$(COMPILE) $(SHARED) -lm -rdynamic
 
-$(MOCK_GSS): ffi-tests/special/mock-gss.c $(LIBRARIES)
+$(MOCK_GSS): ffi-tests/special/mock-gss.c ffi-tests/special/mock-gss.h $(LIBRARIES)
 	@mkdir -p $(@D)
 	$(COMPILE) -shared -fPIC
 
@@ -95,6 +95,7 @@ interop: all
 
 soak: build/tests/soak build/examples/tkey-server
 	build/tests/soak build/examples/tkey-server
+	KEYRR_MODEL_WALKS=3000 $(CARGO) test --locked --test model
 
 timing: build/tests/timing
 	build/tests/timing
