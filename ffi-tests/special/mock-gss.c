@@ -1,7 +1,9 @@
 /* A GSS-API library with no security, for what Kerberos does not do on demand: many rounds,
- * expiry, and a count of the objects that are alive.
+ * expiry, failures, large tokens, and a count of the objects that are alive.
  *
  * The service "DNS@N" takes N rounds. A token is the number of rounds that are left. */
+#include "mock-gss.h"
+
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,31 +22,37 @@ enum {
     COMPLETE,
     CONTINUE,
     DUPLICATE,
+    UNSEQUENCED = 8,
     BAD_MIC = 6 << 16,
     BAD_TOKEN = 9 << 16,
     EXPIRED = 12 << 16,
+    FAILURE = 13 << 16,
     UNAVAILABLE = 16 << 16
 };
 
-int mock_alive, mock_expired, mock_cannot_export;
+mock_settings mock = {.client = "tester@MOCK"};
 
 static uint32_t make(void **out, object value) {
-    mock_alive++;
+    mock.alive++;
     *out = memcpy(malloc(sizeof value), &value, sizeof value);
     return COMPLETE;
 }
 
 static uint32_t drop(void **handle) {
-    mock_alive--;
+    mock.alive--;
     free(*handle);
     *handle = NULL;
     return COMPLETE;
 }
 
-static uint32_t give(buffer *out, const void *data, size_t len) {
-    mock_alive++;
-    *out = (buffer){len, memcpy(malloc(len), data, len)};
+static uint32_t give_padded(buffer *out, const void *data, size_t len, size_t padding) {
+    mock.alive++;
+    *out = (buffer){len + padding, memcpy(calloc(len + padding, 1), data, len)};
     return COMPLETE;
+}
+
+static uint32_t give(buffer *out, const void *data, size_t len) {
+    return give_padded(out, data, len, 0);
 }
 
 static uint32_t checksum(const buffer *in) {
@@ -70,13 +78,15 @@ GSS(release_buffer, buffer *b) {
     return drop((void **)&b->data);
 }
 GSS(display_name, void *name, buffer *out, void *type) {
-    return give(out, "tester@MOCK", 11);
+    return give(out, mock.client, strlen(mock.client));
 }
 GSS(display_status, uint32_t code, int type, void *mechanism, uint32_t *more, buffer *out) {
     return give(out, "the mock objects", 16);
 }
 GSS(import_sec_context, const buffer *in, void **context) {
-    return in->len == sizeof(object) ? make(context, *(object *)(void *)in->data) : BAD_TOKEN;
+    if (mock.import_fails)
+        return FAILURE;
+    return in->len >= sizeof(object) ? make(context, *(object *)(void *)in->data) : BAD_TOKEN;
 }
 
 GSS(import_name, const buffer *in, void *type, void **name) {
@@ -106,30 +116,38 @@ GSS(accept_sec_context, void **context, void *credential, const buffer *in, void
     void **name, void *mechanism, buffer *out, uint32_t *flags, uint32_t *lifetime) {
     if (*context == NULL)
         make(context, (object){0});
+    mock.tokens_accepted++;
     if (in->len != 1 || in->data[0] == 0)
         return BAD_TOKEN;
     uint8_t left = in->data[0] - 1;
     *flags = 32;
     *lifetime = 900;
-    return give(out, &left, 1) | (left == 0 ? make(name, (object){0}) : CONTINUE);
+    return give_padded(out, &left, 1, mock.token_padding) |
+           (left == 0 ? make(name, (object){0}) : CONTINUE);
 }
 
 GSS(get_mic, object *context, uint32_t quality, const buffer *in, buffer *out) {
-    return mock_expired ? EXPIRED : give(out, (uint32_t[]){checksum(in), ++context->sent}, 8);
+    return mock.expired ? EXPIRED : give(out, (uint32_t[]){checksum(in), ++context->sent}, 8);
 }
 
 GSS(verify_mic, object *context, const buffer *in, const buffer *mic, void *quality) {
     uint32_t words[2] = {0}, seen = context->seen;
     memcpy(words, mic->data, mic->len == 8 ? 8 : 0);
-    if (mock_expired || words[0] != checksum(in))
-        return mock_expired ? EXPIRED : BAD_MIC;
+    if (mock.expired || words[0] != checksum(in))
+        return mock.expired ? EXPIRED : BAD_MIC;
     context->seen = words[1];
-    return words[1] == seen ? DUPLICATE : COMPLETE;
+    if (mock.all_out_of_sequence)
+        return UNSEQUENCED;
+    return words[1] == seen && !mock.misses_copies ? DUPLICATE : COMPLETE;
 }
 
 GSS(export_sec_context, void **context, buffer *out) {
-    if (mock_cannot_export)
+    if (mock.cannot_export)
         return UNAVAILABLE;
-    give(out, *context, sizeof(object));
+    if (mock.export_fails) {
+        drop(context);
+        return FAILURE;
+    }
+    give_padded(out, *context, sizeof(object), mock.context_padding);
     return drop(context);
 }

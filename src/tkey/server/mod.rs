@@ -12,6 +12,8 @@ mod resend;
 mod secrets;
 mod signed;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod unfinished;
 
 use super::record::TkeyMode;
