@@ -12,9 +12,8 @@ static const char *port;
 static message query, reply;
 
 static keyrr_key *load(const char *path) {
-    keyrr_key *key = NULL;
-    if (path != NULL)
-        must(keyrr_key_from_files(NULL, path, &key));
+    keyrr_key *key;
+    must(keyrr_key_from_files(NULL, path, &key));
     return key;
 }
 
@@ -48,24 +47,43 @@ static keyrr_status signed_query(const keyrr_credential *credential) {
 }
 
 int main(int argc, char **argv) {
-    const char *given[128] = {['m'] = "2"};
-    for (int option; (option = getopt(argc, argv, "p:k:i:t:m:K:a:")) != -1;)
-        given[option] = optarg != NULL ? optarg : "";
-    if (given['?'] || !(port = given['p']) || !(given['k'] || given['i']))
+    const char *clauses = NULL, *algorithm = NULL;
+    keyrr_key *ours = NULL, *theirs = NULL, *key = NULL;
+    uint16_t mode = KEYRR_TKEY_DIFFIE_HELLMAN;
+    for (int option; (option = getopt(argc, argv, "p:k:i:t:m:K:a:")) != -1;) {
+        if (option == 'p')
+            port = optarg;
+        else if (option == 'k')
+            clauses = optarg;
+        else if (option == 'i')
+            ours = load(optarg);
+        else if (option == 't')
+            theirs = load(optarg);
+        else if (option == 'm')
+            mode = (uint16_t)atoi(optarg);
+        else if (option == 'K')
+            key = load(optarg);
+        else if (option == 'a')
+            algorithm = optarg;
+        else
+            fail(usage);
+    }
+    if (port == NULL || (clauses == NULL && ours == NULL))
         fail(usage);
 
-    keyrr_key *ours = load(given['i']), *theirs = load(given['t']), *key = load(given['K']);
     keyrr_credential *bootstrap;
-    must(given['k'] ? keyrr_credential_from_clause_file(given['k'], &bootstrap)
-                    : keyrr_credential_from_keys(ours, theirs, &bootstrap));
+    if (clauses != NULL)
+        must(keyrr_credential_from_clause_file(clauses, &bootstrap));
+    else
+        must(keyrr_credential_from_keys(ours, theirs, &bootstrap));
 
-    keyrr_credential *granted = exchange((uint16_t)atoi(given['m']), bootstrap, key, given['a']);
+    keyrr_credential *granted = exchange(mode, bootstrap, key, algorithm);
     name own;
     char text[KEYRR_NAME_TEXT_SIZE];
     size_t len;
     must(keyrr_credential_name(granted, own.wire, sizeof own.wire, &own.len));
     must(keyrr_name_to_text(own.wire, own.len, text, sizeof text, &len));
-    printf("-> a mode %s exchange under %s gave the key %s\n", given['m'], ours ? "SIG(0)" : "TSIG",
+    printf("-> a mode %d exchange under %s gave the key %s\n", mode, ours ? "SIG(0)" : "TSIG",
            text);
 
     must(signed_query(granted));

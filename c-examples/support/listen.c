@@ -19,11 +19,15 @@ typedef struct {
     uint64_t last_turn;
 } connection;
 
-static volatile sig_atomic_t stopping;
+static volatile sig_atomic_t stopping, reloading;
 static message reply;
 
 static void stop(int number) {
     stopping = number;
+}
+
+static void hang_up(int number) {
+    reloading = number;
 }
 
 static int bound(int type, struct sockaddr_in *address) {
@@ -81,7 +85,7 @@ static bool serve_stream(int fd, connection *c, handler *handle) {
     return reply.len > 0 && send_framed(fd, &reply);
 }
 
-void serve(uint16_t port, handler *handle) {
+void serve(uint16_t port, handler *handle, void (*reload)(void)) {
     static connection connections[MAX_CONNECTIONS];
     struct pollfd fds[MAX_CONNECTIONS + 2], *udp = &fds[MAX_CONNECTIONS], *tcp = udp + 1;
     for (int i = 0; i < MAX_CONNECTIONS + 2; i++)
@@ -90,10 +94,15 @@ void serve(uint16_t port, handler *handle) {
     signal(SIGPIPE, SIG_IGN);
     sigaction(SIGTERM, &(struct sigaction){.sa_handler = stop}, NULL);
     sigaction(SIGINT, &(struct sigaction){.sa_handler = stop}, NULL);
+    sigaction(SIGHUP, &(struct sigaction){.sa_handler = hang_up}, NULL);
     open_sockets(port, &udp->fd, &tcp->fd);
 
     /* The time-out catches a signal that comes just before the wait. */
     for (uint64_t turn = 1; !stopping; turn++) {
+        if (reloading) {
+            reloading = 0;
+            reload();
+        }
         if (poll(fds, MAX_CONNECTIONS + 2, 500) <= 0)
             continue;
         if (udp->revents)
