@@ -51,17 +51,17 @@ impl Acceptor {
 }
 
 fn acquire(keytab: &CStr, mechanisms: &[&'static [u8]]) -> Result<RawCredential> {
+    let what = format!("the keytab {}", keytab.to_string_lossy().escape_debug());
     if Library::get()?.gss_acquire_cred_from.is_some() {
-        return RawCredential::acquire_from(keytab, mechanisms);
+        return RawCredential::acquire_from(&what, keytab, mechanisms);
     }
     // Heimdal 7 has one keytab for the process. But a credential keeps the one that it was made
     // with, so the setting is needed only for this moment.
     static REGISTERING: Mutex<()> = Mutex::new(());
     let _alone = held(REGISTERING.lock());
-    calls::register_keytab(Some(keytab))?;
-    let what = format!("the keytab {}", keytab.to_string_lossy().escape_debug());
+    calls::register_keytab(&what, Some(keytab))?;
     let keys = RawCredential::acquire(&what, mechanisms, Usage::Accept);
-    calls::register_keytab(None)?;
+    calls::register_keytab(&what, None)?;
     keys
 }
 

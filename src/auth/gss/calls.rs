@@ -187,7 +187,11 @@ impl RawCredential {
     }
 
     /// A server's keys, from a keytab that only this credential knows of.
-    pub(super) fn acquire_from(keytab: &CStr, mechanisms: &[&'static [u8]]) -> Result<Self> {
+    pub(super) fn acquire_from(
+        what: &str,
+        keytab: &CStr,
+        mechanisms: &[&'static [u8]],
+    ) -> Result<Self> {
         let mut credential = Self::default_of(Library::get()?);
         let acquire = credential.library.gss_acquire_cred_from;
         let acquire = acquire.ok_or_else(|| lacks("gss_acquire_cred_from"))?;
@@ -210,7 +214,7 @@ impl RawCredential {
                 none,
             )
         });
-        check(credential.library, "the keytab", major, minor)?;
+        check(credential.library, what, major, minor)?;
         Ok(credential)
     }
 
@@ -236,13 +240,13 @@ impl Drop for RawCredential {
 }
 
 /// Sets the keytab of the whole process, or with `None` goes back to the default one.
-pub(super) fn register_keytab(keytab: Option<&CStr>) -> Result<()> {
+pub(super) fn register_keytab(what: &str, keytab: Option<&CStr>) -> Result<()> {
     let library = Library::get()?;
     let register = library.gsskrb5_register_acceptor_identity;
     let register = register.ok_or_else(|| lacks("a way to name a keytab"))?;
     // SAFETY: the argument is a string or NULL, and the library keeps no pointer to it.
     let major = unsafe { register(keytab.map_or(null(), CStr::as_ptr)) };
-    check(library, "the keytab", major, 0)?;
+    check(library, what, major, 0)?;
     Ok(())
 }
 
