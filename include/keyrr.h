@@ -291,7 +291,8 @@
 #define KEYRR_LIMIT_KEYS 1
 
 // Negotiated keys of one creator, on all the servers of a store: 1024 by default. Its key that expires
-// first makes room. A query under a negotiated key can push out only that key's own line.
+// first makes room. If a negotiated key signs the query, the key that goes is that one, one that it
+// descends from, or one that was made under it.
 #define KEYRR_LIMIT_KEYS_PER_CREATOR 2
 
 // Public-key checks for one SIG(0): 2 by default.
@@ -925,8 +926,8 @@ keyrr_status keyrr_keyring_list(const keyrr_keyring *keyring,
                                 void *context);
 
 // Makes the configured TSIG keys exactly those of the file and its includes, in one step. A key that
-// is gone or has changed is revoked as below. Reads every format that keyrr knows. After a bad file
-// the keys are as they were.
+// is gone or has changed is revoked, as by keyrr_keyring_revoke. The file may have any format that
+// keyrr_credential_from_clause_file reads. After a bad file the keys are as they were.
 keyrr_status keyrr_keyring_reload(const keyrr_keyring *keyring,
                                   const char *path,
                                   uint64_t now);

@@ -16,7 +16,8 @@ pub struct keyrr_keyring(pub(super) Keyring);
 /// Negotiated keys in all: 65536 by default. A creator that has none is then refused.
 pub const KEYRR_LIMIT_KEYS: u32 = 1;
 /// Negotiated keys of one creator, on all the servers of a store: 1024 by default. Its key that expires
-/// first makes room. A query under a negotiated key can push out only that key's own line.
+/// first makes room. If a negotiated key signs the query, the key that goes is that one, one that it
+/// descends from, or one that was made under it.
 pub const KEYRR_LIMIT_KEYS_PER_CREATOR: u32 = 2;
 /// Public-key checks for one SIG(0): 2 by default.
 pub const KEYRR_LIMIT_SIG0_CHECKS: u32 = 3;
@@ -260,8 +261,8 @@ pub unsafe extern "C" fn keyrr_keyring_list(
 }
 
 /// Makes the configured TSIG keys exactly those of the file and its includes, in one step. A key that
-/// is gone or has changed is revoked as below. Reads every format that keyrr knows. After a bad file
-/// the keys are as they were.
+/// is gone or has changed is revoked, as by keyrr_keyring_revoke. The file may have any format that
+/// keyrr_credential_from_clause_file reads. After a bad file the keys are as they were.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn keyrr_keyring_reload(
     keyring: *const keyrr_keyring,
