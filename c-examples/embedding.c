@@ -22,7 +22,8 @@ static void must(keyrr_status status) {
 
 static void set_up(const char *key_file) {
     must(keyrr_keyring_new(&keyring));
-    must(keyrr_keyring_add_clause_file(keyring, key_file));
+    /* Call this again whenever the file has changed. */
+    must(keyrr_keyring_reload(keyring, key_file, (uint64_t)time(NULL)));
 
     /* A client that has one of those keys may negotiate more, by Diffie-Hellman. */
     static const uint8_t domain[] = "\6server\4test";
