@@ -134,10 +134,11 @@ static bool read_point(OSSL_LIB_CTX *library, int curve, keyrr_bytes encoded, pu
     uint8_t full[1 + MAX_PUBLIC_LEN];
     EC_GROUP *group = EC_GROUP_new_by_curve_name_ex(library, NULL, curve);
     EC_POINT *point = group != NULL ? EC_POINT_new(group) : NULL;
-    bool is_read =
-        point != NULL && EC_POINT_oct2point(group, point, encoded.data, encoded.len, NULL) &&
-        EC_POINT_point2oct(group, point, POINT_CONVERSION_UNCOMPRESSED, full, sizeof full, NULL) ==
-            full_len;
+    size_t written = 0;
+    if (point != NULL && EC_POINT_oct2point(group, point, encoded.data, encoded.len, NULL))
+        written = EC_POINT_point2oct(group, point, POINT_CONVERSION_UNCOMPRESSED, full, sizeof full,
+                                     NULL);
+    bool is_read = written == full_len; /* the point at infinity is shorter */
     if (is_read)
         memcpy(out->octets, &full[1], out->suite->public_len);
     EC_POINT_free(point);
@@ -155,9 +156,19 @@ static bool read_scalar(const OSSL_PARAM *param, uint8_t *out, size_t len) {
     return is_read;
 }
 
+/* A provider for hardware, such as tpm2, may export the public half of a key that can sign. We
+ * could not sign with that copy, and OpenSSL does not go back once we have taken it. OpenSSL's own
+ * keys always say how their curve is encoded, so we take a lone public half only with that. */
+static bool may_have_hidden_half(const OSSL_PARAM params[]) {
+    return OSSL_PARAM_locate_const(params, OSSL_PKEY_PARAM_PRIV_KEY) == NULL &&
+           OSSL_PARAM_locate_const(params, OSSL_PKEY_PARAM_EC_ENCODING) == NULL;
+}
+
 static bool import_weierstrass(imported_key *key, const OSSL_PARAM params[]) {
     int curve = find_curve(params);
     if (curve != NID_X9_62_prime256v1 && curve != NID_secp384r1)
+        return false;
+    if (may_have_hidden_half(params))
         return false;
     const suite *kind = curve == NID_secp384r1 ? &SUITE_P384 : &SUITE_P256;
 

@@ -17,6 +17,7 @@ const PACKAGES: &[(&str, &str)] = &[
     ("kzonecheck", "knot-dnssecutils"),
     ("kdig", "knot-dnsutils"),
     ("knotd", "knot"),
+    ("swtpm", "swtpm"),
     ("systemd-analyze", "systemd"),
     ("krb5kdc kdb5_util", "krb5-kdc"),
     ("kadmin.local", "krb5-admin-server"),

@@ -1,7 +1,7 @@
 //! What else a process does with OpenSSL keeps working beside the provider.
 
 use super::hosts::{Named, SOFTHSM, final_log, installed, primary, provider, reported, soft_token};
-use crate::harness::{Scratch, assert_has, free_port};
+use crate::harness::{Scratch, assert_has, eventually, free_port};
 
 /// Makes `NAME.key` and a self-signed `NAME.pem` on the provider, and returns its log.
 fn certificate(dir: &Scratch, name: &str, options: &str) -> String {
@@ -81,6 +81,37 @@ fn a_key_in_a_token_still_signs() {
     assert_eq!(reported(&log, "signed"), 0);
     let verify = "openssl dgst -verify public.pem -signature signature message";
     assert_eq!(reported(&dir.run(&format!("env {} {verify}", provider())), "verified"), 1);
+}
+
+/// The provider for TPMs offers keyrr the public half of such a key, which keyrr must decline.
+#[test]
+fn a_key_that_another_provider_keeps_still_signs() {
+    let dir = Scratch::new();
+    let socket = dir.path("tpm");
+    let socket = socket.display();
+    let emulator = format!(
+        "swtpm socket --tpm2 --tpmstate dir=. --flags not-need-init,startup-clear \
+         --server type=unixio,path={socket} --ctrl type=unixio,path={socket}.ctrl"
+    );
+    let _tpm = dir.start(&emulator, free_port(), "");
+    assert!(eventually(|| dir.path("tpm").exists() && dir.path("tpm.ctrl").exists()));
+    let with_tpm = |command: &str, options: &str| {
+        dir.run(&format!(
+            "env TPM2OPENSSL_TCTI=swtpm:path={socket} {} \
+             openssl {command} -provider tpm2 -provider default {options}",
+            provider()
+        ))
+    };
+    with_tpm("genpkey", "-propquery provider=tpm2 -algorithm EC -pkeyopt group:P-256 -out key.pem");
+    with_tpm("pkey", "-in key.pem -pubout -out public.pem");
+
+    dir.write("message", "a message");
+    dir.run("openssl dgst -sha256 -binary -out digest message");
+    let sign = "-sign -inkey key.pem -pkeyopt digest:sha256 -in digest -out signature";
+    let log = with_tpm("pkeyutl", sign);
+    assert_eq!(reported(&log, "signed"), 0);
+    assert!(reported(&log, "left to OpenSSL") > 0, "{log}");
+    dir.run("openssl dgst -verify public.pem -signature signature message");
 }
 
 /// Writes `keyrr.cnf` on top of `system.cnf`, and returns the environment that uses it.
