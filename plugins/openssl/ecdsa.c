@@ -70,10 +70,19 @@ static void *operation_copy(void *context) {
     return copy;
 }
 
+/* The default provider of OpenSSL 3.0 takes SHAKE here, and that of 3.5 does not. */
+static bool suits_ecdsa(const EVP_MD *digest) {
+#if OPENSSL_VERSION_PREREQ(3, 4)
+    if (EVP_MD_xof(digest))
+        return false;
+#endif
+    return EVP_MD_get_size(digest) >= 0;
+}
+
 static bool choose_digest(operation *self, const char *name, const char *properties) {
     EVP_MD *digest = EVP_MD_fetch(self->provider->library, name, properties);
-    if (digest == NULL || EVP_MD_get_size(digest) < 0) {
-        ERR_raise_data(ERR_LIB_PROV, PROV_R_INVALID_DIGEST, "%s could not be fetched", name);
+    if (digest == NULL || !suits_ecdsa(digest)) {
+        ERR_raise_data(ERR_LIB_PROV, PROV_R_INVALID_DIGEST, "%s is no digest for ECDSA", name);
         EVP_MD_free(digest);
         return false;
     }

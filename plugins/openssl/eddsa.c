@@ -96,6 +96,12 @@ static int start(void *context, const char *digest_name, void *key, const OSSL_P
     return key_adopt(&self->key, key) && set_params(self, params);
 }
 
+#if OPENSSL_VERSION_PREREQ(3, 4)
+static int message_start(void *context, void *key, const OSSL_PARAM params[]) {
+    return start(context, NULL, key, params);
+}
+#endif
+
 /* With a NULL `out`, it tells the size. */
 static int sign(void *context, uint8_t *out, size_t *len, size_t room, const uint8_t *data,
                 size_t data_len) {
@@ -154,6 +160,12 @@ const OSSL_DISPATCH EDDSA[] = {
     DISPATCH(SIGNATURE_DIGEST_SIGN, signature_digest_sign, sign),
     DISPATCH(SIGNATURE_DIGEST_VERIFY_INIT, signature_digest_verify_init, start),
     DISPATCH(SIGNATURE_DIGEST_VERIFY, signature_digest_verify, verify),
+#if OPENSSL_VERSION_PREREQ(3, 4)
+    DISPATCH(SIGNATURE_SIGN_MESSAGE_INIT, signature_sign_message_init, message_start),
+    DISPATCH(SIGNATURE_SIGN, signature_sign, sign),
+    DISPATCH(SIGNATURE_VERIFY_MESSAGE_INIT, signature_verify_message_init, message_start),
+    DISPATCH(SIGNATURE_VERIFY, signature_verify, verify),
+#endif
     DISPATCH(SIGNATURE_GET_CTX_PARAMS, signature_get_ctx_params, get_params),
     DISPATCH(SIGNATURE_GETTABLE_CTX_PARAMS, signature_gettable_ctx_params, gettable_params),
     DISPATCH(SIGNATURE_SET_CTX_PARAMS, signature_set_ctx_params, set_params),

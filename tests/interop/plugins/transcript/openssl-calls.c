@@ -113,18 +113,14 @@ static void cross_check_bare(EVP_PKEY *key, const EVP_MD *declared, blob digest)
     for (size_t side = 0; side < 2; side++) {
         EVP_PKEY_CTX *signing = EVP_PKEY_CTX_new_from_pkey(NULL, key, sides[side]);
         EVP_PKEY_CTX *verifying = EVP_PKEY_CTX_new_from_pkey(NULL, key, sides[1 - side]);
-        int started = EVP_PKEY_sign_init(signing);
-        printf("a bare digest of %zu: %d", digest.len, started);
-        if (started == 1) {
-            CHECK(EVP_PKEY_verify_init(verifying) == 1);
-            if (declared != NULL)
-                CHECK(EVP_PKEY_CTX_set_signature_md(side == 0 ? signing : verifying, declared));
-            uint8_t signature[ROOM] = {0};
-            size_t len = ROOM;
-            printf(" %d", EVP_PKEY_sign(signing, signature, &len, ARG(digest)));
-            printf(" %d", EVP_PKEY_verify(verifying, signature, len, ARG(digest)));
-        }
-        printf("\n");
+        CHECK(EVP_PKEY_sign_init(signing) == 1 && EVP_PKEY_verify_init(verifying) == 1);
+        if (declared != NULL)
+            CHECK(EVP_PKEY_CTX_set_signature_md(side == 0 ? signing : verifying, declared));
+        uint8_t signature[ROOM] = {0};
+        size_t len = ROOM;
+        int made = EVP_PKEY_sign(signing, signature, &len, ARG(digest));
+        int verdict = EVP_PKEY_verify(verifying, signature, len, ARG(digest));
+        printf("a bare digest of %zu: %d %d\n", digest.len, made, verdict);
         EVP_PKEY_CTX_free(signing);
         EVP_PKEY_CTX_free(verifying);
     }
@@ -138,6 +134,38 @@ static void bare_digests(EVP_PKEY *key) {
         cross_check_bare(key, NULL, hash("SHAKE256", filled(0, 1), LENGTHS[i]));
         cross_check_bare(key, EVP_sha256(), filled(0x5a, LENGTHS[i]));
     }
+}
+
+static void refuse_bare_digest(EVP_PKEY *key) {
+    blob digest = filled(0x5a, 64);
+    uint8_t signature[ROOM];
+    size_t len = ROOM;
+    EVP_PKEY_CTX *context = EVP_PKEY_CTX_new_from_pkey(NULL, key, NULL);
+    CHECK(EVP_PKEY_sign_init(context) != 1 ||
+          EVP_PKEY_sign(context, signature, &len, ARG(digest)) != 1);
+    EVP_PKEY_CTX_free(context);
+}
+
+/* The calls for a whole message that OpenSSL 3.4 brought. */
+static void message_calls(const curve *on, EVP_PKEY *key) {
+#if OPENSSL_VERSION_PREREQ(3, 4)
+    blob message = filled('m', 10);
+    uint8_t signature[ROOM];
+    size_t len = ROOM;
+    EVP_SIGNATURE *algorithm = EVP_SIGNATURE_fetch(NULL, on->name, NULL);
+    EVP_PKEY_CTX *context = EVP_PKEY_CTX_new_from_pkey(NULL, key, NULL);
+    CHECK(EVP_PKEY_sign_message_init(context, algorithm, NULL) == 1);
+    CHECK(EVP_PKEY_sign(context, signature, &len, ARG(message)) == 1);
+    print_hex("signature of a message", (blob){signature, len});
+    CHECK(EVP_PKEY_verify_message_init(context, algorithm, NULL) == 1);
+    CHECK(EVP_PKEY_verify(context, signature, len, ARG(message)) == 1);
+    CHECK(EVP_PKEY_verify(context, signature, len, message.data, message.len - 1) == 0);
+    EVP_PKEY_CTX_free(context);
+    EVP_SIGNATURE_free(algorithm);
+#else
+    (void)on;
+    (void)key;
+#endif
 }
 
 /* One context is asked for a size, given too little room, copied, and started again. It outlives
@@ -202,10 +230,14 @@ void openssl_transcript(void) {
             eddsa_cases(on, print_verdict);
         blob secret = secret_of(on, 0);
         EVP_PKEY *key = make_key(on, public_key_of(on, secret), secret);
-        if (on->digest == NULL)
+        if (on->digest != NULL) {
+            bare_digests(key);
+        } else {
             print_hex("signature", sign((method){.key = key}, filled(0, 0)));
+            refuse_bare_digest(key);
+            message_calls(on, key);
+        }
         digests(on, key);
-        bare_digests(key);
         context_life(on, key);
         unusual_keys(on);
         EVP_PKEY_free(key);
