@@ -25,4 +25,7 @@ for file in lib/systemd/system/keyrr-relay.service usr/lib/keyrr/named.so usr/li
 done
 grep -q '"/usr/lib/keyrr/openssl-provider.so"' "$work/root/usr/share/keyrr/openssl.cnf" ||
     fail "openssl.cnf does not name the installed provider"
+sed "s|/usr/lib/keyrr/|$work/root&|" "$work/root/usr/share/keyrr/openssl.cnf" >"$work/openssl.cnf"
+OPENSSL_CONF=$work/openssl.cnf openssl list -providers | grep -q 'name: keyrr' ||
+    fail "OpenSSL does not load the packaged provider"
 echo "ok the Debian packages"

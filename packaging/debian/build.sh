@@ -121,4 +121,5 @@ build_development
 build_tool
 build_plugin openssl-provider openssl/core_dispatch.h libssl-dev
 build_plugin gnutls-preload gnutls/abstract.h libgnutls28-dev
+echo "bind:Version=$(dpkg-query -W -f '${Version}' bind9-libs 2>/dev/null)" >"$work/debian/keyrr-named.substvars"
 build_plugin named ns/hooks.h bind9-dev
