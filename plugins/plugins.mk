@@ -62,7 +62,7 @@ build/tests/threads: tests/interop/plugins/threads.c ffi-tests/support/check.c $
 build/tests/no-randomness.so: tests/interop/plugins/no-randomness.c $(LIBRARIES)
 	$(COMPILE) -shared -fPIC -ldl
 
-build/tests/queries: benches/plugins/queries.c $(LIBRARIES)
+build/tests/queries: benches/plugins/queries.c $(COMMON) $(LIBRARIES)
 	$(COMPILE) $(SHARED)
 
 INTEROP_PROGRAMS += build/prefix build/examples/named-plugin.so \

@@ -1,29 +1,20 @@
 /* Asks a server on loopback for signed answers, and prints how many it gives for each second of its
  * own CPU. It fails if an answer is missing, is an error, or has no RRSIG.
  *
- *     queries PORT PID COUNT NAME
+ *     queries PORT PID COUNT at | below NAME
  *
- * Query number n is for the address of n.NAME. If NAME starts with "=", each is for the rest of it.
- */
-#include <keyrr.h>
+ * Each query is for an address: that of NAME itself, or those of 0.NAME, 1.NAME and so on. */
+#include "../../c-common/common.h"
 
 #include <arpa/inet.h>
-#include <stdbool.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/socket.h>
 #include <time.h>
 
 enum { SOCKETS = 8, IN_FLIGHT_EACH = 4, PATIENCE_SECONDS = 20 };
-enum { HEADER_LEN = 12, FLAGS_OFFSET = 2, TRUNCATED = 0x0200, RCODE = 0x000f };
+enum { TYPE_A = 1, SECTION_ADDITIONAL = 3, EDNS_SIZE = 1232, EDNS_FLAG_DO = 0x8000 };
+enum { HEADER_LEN = 12, FLAGS_OFFSET = 2, FLAG_TRUNCATED = 0x0200 };
 
-_Noreturn static void fail(const char *why) {
-    fprintf(stderr, "queries: %s\n", why);
-    exit(1);
-}
-
-static int connect_to(uint16_t port) {
+static int connect_by_udp(uint16_t port) {
     struct sockaddr_in server = {.sin_family = AF_INET, .sin_port = htons(port)};
     server.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
     struct timeval patience = {.tv_sec = PATIENCE_SECONDS};
@@ -34,41 +25,46 @@ static int connect_to(uint16_t port) {
     return fd;
 }
 
-static void ask(int fd, const char *pattern, unsigned n) {
-    static const uint8_t HEADER[HEADER_LEN] = {0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 1};
-    static const uint8_t TAIL[] = {
-        0, 1, 0,  1,                           /* type A, class IN */
-        0, 0, 41, 4, 208, 0, 0, 0x80, 0, 0, 0, /* OPT: 1232 octets, with the DO flag */
-    };
+static name name_below(const char *parent, unsigned label) {
     char text[KEYRR_NAME_SIZE];
-    if (pattern[0] == '=')
-        snprintf(text, sizeof text, "%s", pattern + 1);
-    else
-        snprintf(text, sizeof text, "%u.%s", n, pattern);
+    snprintf(text, sizeof text, "%u.%s", label, parent);
+    return name_from(text);
+}
 
-    uint8_t query[HEADER_LEN + KEYRR_NAME_SIZE + sizeof TAIL];
-    size_t name_len;
-    if (keyrr_name_from_text(text, &query[HEADER_LEN], KEYRR_NAME_SIZE, &name_len) != KEYRR_OK)
-        fail(keyrr_last_error());
-    memcpy(query, HEADER, HEADER_LEN);
-    memcpy(&query[HEADER_LEN + name_len], TAIL, sizeof TAIL);
-    if (send(fd, query, HEADER_LEN + name_len + sizeof TAIL, 0) < 0)
+static void send_query(int fd, const name *owner) {
+    const record opt = {
+        .owner = name_from("."),
+        .rtype = TYPE_OPT,
+        .rclass = EDNS_SIZE,
+        .ttl = EDNS_FLAG_DO,
+    };
+    message query;
+    start_message(&query, 0, 0);
+    add_question(&query, owner, TYPE_A, CLASS_IN);
+    add_record(&query, SECTION_ADDITIONAL, &opt, "", 0);
+    if (send(fd, query.data, query.len, 0) < 0)
         fail("a query could not be sent");
 }
 
-/* It looks for the type and class of an RRSIG, which nothing else in these answers resembles. */
-static bool has_rrsig(const uint8_t *answer, size_t len) {
-    static const uint8_t TYPE_AND_CLASS[] = {0, 46, 0, 1};
-    return memmem(answer, len, TYPE_AND_CLASS, sizeof TYPE_AND_CLASS) != NULL;
+static bool has_rrsig(const message *reply) {
+    size_t at = HEADER_LEN;
+    record next;
+    if (!read_record(reply, &at, true, &next))
+        return false;
+    while (read_record(reply, &at, false, &next))
+        if (next.rtype == TYPE_RRSIG)
+            return true;
+    return false;
 }
 
 static void await_answer(int fd) {
-    uint8_t answer[1232];
-    ssize_t len = recv(fd, answer, sizeof answer, 0);
+    message reply;
+    ssize_t len = recv(fd, reply.data, sizeof reply.data, 0);
     if (len < HEADER_LEN)
         fail("no answer");
-    unsigned flags = (unsigned)answer[FLAGS_OFFSET] << 8 | answer[FLAGS_OFFSET + 1];
-    if ((flags & (TRUNCATED | RCODE)) != 0 || !has_rrsig(answer, (size_t)len))
+    reply.len = (size_t)len;
+    bool is_truncated = (get16(&reply, FLAGS_OFFSET) & FLAG_TRUNCATED) != 0;
+    if (is_truncated || rcode(&reply) != NOERROR || !has_rrsig(&reply))
         fail("an answer is not a signed one");
 }
 
@@ -81,20 +77,26 @@ static double cpu_seconds(pid_t process) {
 }
 
 int main(int argc, char **argv) {
-    if (argc != 5)
-        fail("usage: queries PORT PID COUNT NAME");
+    if (argc != 6)
+        fail("usage: queries PORT PID COUNT at | below NAME");
+    uint16_t port = (uint16_t)atoi(argv[1]);
     pid_t server = atoi(argv[2]);
     unsigned count = (unsigned)atoi(argv[3]);
+    bool is_below = strcmp(argv[4], "below") == 0;
+    const char *target = argv[5];
+
     /* A server picks the thread for a query by its source port. */
     int sockets[SOCKETS];
     for (size_t i = 0; i < SOCKETS; i++)
-        sockets[i] = connect_to((uint16_t)atoi(argv[1]));
+        sockets[i] = connect_by_udp(port);
 
     double before = cpu_seconds(server);
     unsigned sent = 0;
     for (unsigned answered = 0; answered < count; answered++) {
-        for (; sent < count && sent < answered + SOCKETS * IN_FLIGHT_EACH; sent++)
-            ask(sockets[sent % SOCKETS], argv[4], sent);
+        for (; sent < count && sent < answered + SOCKETS * IN_FLIGHT_EACH; sent++) {
+            name owner = is_below ? name_below(target, sent) : name_from(target);
+            send_query(sockets[sent % SOCKETS], &owner);
+        }
         await_answer(sockets[answered % SOCKETS]);
     }
     printf("%.0f\n", count / (cpu_seconds(server) - before));

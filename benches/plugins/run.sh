@@ -10,7 +10,7 @@ export LC_ALL=C PATH=$PATH:/usr/sbin
 
 build=$(realpath "$1")
 filter=${2:-}
-readonly NAMES=5000 QUERIES=10000 PASSES=${PASSES:-5} PORT=$((30000 + $$ % 2000))
+readonly NAMES=5000 QUERIES=10000 PASSES=${PASSES:-5}
 readonly PROVIDER=OPENSSL_CONF=$build/prefix/share/keyrr/openssl.cnf
 readonly PRELOAD=LD_PRELOAD=$build/prefix/lib/keyrr/gnutls-preload.so
 
@@ -22,6 +22,14 @@ fail() {
     cat log >&2
     echo "$1" >&2
     exit 1
+}
+
+free_port() {
+    local port=$((31000 + $$ % 1000))
+    while grep -q ":$(printf %04X $port) " /proc/net/tcp /proc/net/udp; do
+        port=$((port + 1))
+    done
+    echo $port
 }
 
 is_wanted() {
@@ -95,6 +103,11 @@ cpu_milliseconds() {
     echo $((10#${user/./} + 10#${kernel/./}))
 }
 
+# The last command's report must count 10000 signatures or more.
+require_keyrr() {
+    grep -Eq 'keyrr .* [0-9]{5,} (signed|verified)' log || fail "$1: keyrr was not used"
+}
+
 # tool_row ALGORITHM ENVIRONMENT TOOL ARGUMENT...; the word KEY stands for the key's files.
 tool_row() {
     local algorithm=$1 environment=$2 row="$3, algorithm $1"
@@ -110,7 +123,7 @@ tool_row() {
         fi
         spent=$(cpu_milliseconds env KEYRR_REPORT=3600 "$environment" "${command[@]}")
         ours=$((spent < ours ? spent : ours))
-        grep -Eq '^keyrr .* [0-9]{5,} (signed|verified)' log || fail "$row: keyrr was not used"
+        require_keyrr "$row"
     done
     print_row "$row" "$ours" "$stock" "$(ratio "$stock" "$ours")"
 }
@@ -129,9 +142,9 @@ measure_server() {
     grep -q "$ready" log || fail "$* did not start"
     rate_repeated=0 rate_missing=0
     for ((pass = 0; pass < 3; pass++)); do
-        rate=$("$build/tests/queries" $PORT $server $QUERIES =host1.bench.test)
+        rate=$("$build/tests/queries" "$PORT" $server $QUERIES at host1.bench.test)
         rate_repeated=$((rate > rate_repeated ? rate : rate_repeated))
-        rate=$("$build/tests/queries" $PORT $server $QUERIES "p$pass.bench.test")
+        rate=$("$build/tests/queries" "$PORT" $server $QUERIES below "p$pass.bench.test")
         rate_missing=$((rate > rate_missing ? rate : rate_missing))
     done
     kill $server
@@ -158,23 +171,29 @@ server_rows() {
     enter_zone "$algorithm"
     measure_server 'loaded, serial' knotd -c online.conf
     print_row "$title: stock knotd" "$rate_repeated" "$rate_missing" ''
-    measure_server 'loaded, serial' env "$PRELOAD" knotd -c online.conf
+    measure_server 'loaded, serial' env KEYRR_REPORT=3600 "$PRELOAD" knotd -c online.conf
+    require_keyrr "$title"
     print_row "$title: knotd on keyrr" "$rate_repeated" "$rate_missing" ''
     write_named_conf >named.conf
     measure_server ' running$' named -g -4 -n 1 -c named.conf
+    require_keyrr "$title"
     print_row "$title: named with our plug-in" "$rate_repeated" "$rate_missing" ''
 }
 
+PORT=$(free_port)
+echo "Against $(openssl version | cut -d ' ' -f 1,2), $(named -v | cut -d - -f 1) and $(knotd -V)"
+
 heading "A zone of $NAMES names, in milliseconds of CPU" keyrr stock ratio
-for algorithm in 13 14 15; do
+for algorithm in 13 14 15 16; do
     # With -P, dnssec-signzone does not verify what it has signed.
     tool_row $algorithm "$PROVIDER" dnssec-signzone -q -P -S -z -n 1 -f out/bind bench.test
     tool_row $algorithm "$PROVIDER" ldns-signzone -f out/ldns bench.test KEY
     tool_row $algorithm "$PROVIDER" dnssec-verify -q -z -o bench.test signed
+    tool_row $algorithm "$PROVIDER" ldns-verify-zone signed
     tool_row $algorithm "$PRELOAD" kzonesign -c offline.conf -o out bench.test
 done
 
 heading "Queries for each second of the server's CPU" 'one name' 'missing' ''
-for algorithm in 13 15; do
+for algorithm in 13 14 15; do
     server_rows $algorithm
 done

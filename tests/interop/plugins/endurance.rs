@@ -54,7 +54,7 @@ fn assert_server_stays_flat(dir: &Scratch, server: &Server, pid_file: &str) {
     let pid = String::from_utf8(dir.read(pid_file)).unwrap().trim().to_owned();
     let mut kilobytes = Vec::new();
     for round in 0..rounds() {
-        dir.run(&format!("queries {} {pid} {QUERIES} r{round}.a13.test", server.port));
+        dir.run(&format!("queries {} {pid} {QUERIES} below r{round}.a13.test", server.port));
         let status = std::fs::read_to_string(format!("/proc/{pid}/status")).unwrap();
         let resident = status.lines().find_map(|line| line.strip_prefix("RssAnon:")).unwrap();
         kilobytes.push(resident.trim_end_matches("kB").trim().parse().unwrap());
