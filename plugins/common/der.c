@@ -6,6 +6,8 @@
 
 enum { TAG_INTEGER = 0x02, TAG_SEQUENCE = 0x30, TOP_BIT = 0x80, MAX_LENGTH_OCTETS = 2 };
 
+/* Writes an INTEGER in its shortest form, with a zero before a top bit that is set (X.690, section
+ * 8.3), and returns its length. */
 static size_t encode_integer(const uint8_t *number, size_t len, uint8_t *out) {
     while (len > 1 && number[0] == 0) {
         number++;
@@ -37,6 +39,8 @@ static bool take(keyrr_bytes *rest, size_t len, keyrr_bytes *out) {
     return true;
 }
 
+/* Takes an element with that tag, whose length must be in its shortest form (X.690, section 10.1).
+ */
 static bool take_element(keyrr_bytes *rest, uint8_t tag, keyrr_bytes *contents) {
     keyrr_bytes header;
     if (!take(rest, 2, &header) || header.data[0] != tag)

@@ -1,6 +1,6 @@
 /* Counts what a plug-in does, and tells the operator in lines such as
  *
- *     keyrr 1.0.0 provider: 1200 signed, 7 verified, 1 rejected, 0 failed, 2 keys declined
+ *     keyrr 1.1.0 provider: 1200 signed, 7 verified, 1 rejected, 0 failed, 2 left to OpenSSL
  *
  * A plug-in has no thread of its own, so a line is written by the operation that finds it due. */
 #ifndef KEYRR_PLUGINS_REPORT_H

@@ -33,15 +33,22 @@ bool public_key_equal(const public_key *a, const public_key *b) {
     return a->suite == b->suite && memcmp(a->octets, b->octets, a->suite->public_len) == 0;
 }
 
-/* Libraries part ways where y is 1 or p - 1, for which x is 0 and has no sign, and where y is p or
- * more. In each of those, the top of y is all zeros or all ones. y is little-endian, and the sign
- * of x is the last bit. Ed448 has seven spare bits before that one, which some libraries ignore. */
+/* An encoded point is y, little-endian, and then the sign of x in the last bit (RFC 8032, sections
+ * 5.1.2 and 5.2.2). Libraries disagree about three kinds of encoding:
+ *
+ * - y is 1 or p - 1, so that x is 0 and has no sign;
+ * - y is p or more;
+ * - on Ed448, one of the seven spare bits before the sign is set.
+ *
+ * In the first two, the 16 octets before the last are all zeros or all ones. Testing for just that
+ * needs no arithmetic, and catches an honest point with a chance of 2^-127. */
 bool is_disputed_point(const suite *kind, const uint8_t *encoded) {
     enum { SIGN_BIT = 0x80, OCTETS_COMPARED = 16 };
     size_t last = kind->public_len - 1;
     if (kind == &SUITE_ED448 && (encoded[last] & ~SIGN_BIT) != 0)
         return true;
-    bool is_all_zeros = true, is_all_ones = true;
+    bool is_all_zeros = true;
+    bool is_all_ones = true;
     for (size_t i = last - OCTETS_COMPARED; i < last; i++) {
         is_all_zeros = is_all_zeros && encoded[i] == 0x00;
         is_all_ones = is_all_ones && encoded[i] == 0xff;
@@ -53,13 +60,17 @@ keyrr_key *verifier_load(const keyrr_key_cache *cache, const public_key *public)
     const suite *kind = public->suite;
     if (!kind->is_ecdsa && is_disputed_point(kind, public->octets))
         return NULL;
-    uint8_t rdata[DNSKEY_HEADER_LEN + MAX_PUBLIC_LEN] = {KEYRR_FLAG_ZONE >> 8, 0, DNSKEY_PROTOCOL,
-                                                         kind->algorithm};
+    uint8_t rdata[DNSKEY_HEADER_LEN + MAX_PUBLIC_LEN] = {
+        KEYRR_FLAG_ZONE >> 8,
+        KEYRR_FLAG_ZONE & 0xff,
+        DNSKEY_PROTOCOL,
+        kind->algorithm,
+    };
     memcpy(&rdata[DNSKEY_HEADER_LEN], public->octets, kind->public_len);
     keyrr_key *key = NULL;
-    keyrr_key_cache_load(cache, NULL, ROOT, sizeof ROOT, rdata,
-                         DNSKEY_HEADER_LEN + kind->public_len, &key);
-    return key;
+    keyrr_status status = keyrr_key_cache_load(cache, NULL, ROOT, sizeof ROOT, rdata,
+                                               DNSKEY_HEADER_LEN + kind->public_len, &key);
+    return status == KEYRR_OK ? key : NULL;
 }
 
 static bool has_public_key(const keyrr_key *key, const public_key *expected) {

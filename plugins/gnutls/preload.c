@@ -39,8 +39,7 @@ static void set_up(void) {
     report_start_from_environment(&totals);
 }
 
-/* Another library's constructor may call us before this one has run, so each entry point calls it.
- */
+/* Each entry point calls this too, since another library's constructor may reach us first. */
 __attribute__((constructor)) static void start(void) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, set_up);
@@ -100,17 +99,18 @@ EXPORTED int gnutls_privkey_sign_data2(gnutls_privkey_t handle, gnutls_sign_algo
     }
 
     bool is_reproducible = flags == GNUTLS_PRIVKEY_FLAG_REPRODUCIBLE;
-    int result =
-        sign(kind, is_reproducible ? signer->deterministic : signer->usual, data, signature);
+    const keyrr_key *key = is_reproducible ? signer->deterministic : signer->usual;
+    int result = sign(kind, key, data, signature);
     report_count(&totals, result == GNUTLS_E_SUCCESS ? COUNT_SIGNED : COUNT_FAILED);
     return result;
 }
 
 /* Writes a signature as the DNS carries it. One in an unusual encoding is for GnuTLS to judge. */
 static bool read_signature(const suite *kind, const gnutls_datum_t *encoded, uint8_t *out) {
-    if (kind->is_ecdsa)
-        return der_decode((keyrr_bytes){encoded->data, encoded->size}, kind->secret_len, out) ==
-               DER_OK;
+    if (kind->is_ecdsa) {
+        keyrr_bytes der = {encoded->data, encoded->size};
+        return der_decode(der, kind->secret_len, out) == DER_OK;
+    }
     if (encoded->size != 2 * kind->secret_len || is_disputed_point(kind, encoded->data))
         return false;
     memcpy(out, encoded->data, encoded->size);

@@ -78,8 +78,12 @@ bool give_algorithm_id(OSSL_PARAM params[], int nid) {
     size_t len = OBJ_length(oid);
     if (len == 0 || len > MAX_OID_LEN)
         return false;
-    uint8_t der[HEADERS_LEN + MAX_OID_LEN] = {V_ASN1_CONSTRUCTED | V_ASN1_SEQUENCE,
-                                              (uint8_t)(2 + len), V_ASN1_OBJECT, (uint8_t)len};
+    uint8_t der[HEADERS_LEN + MAX_OID_LEN] = {
+        V_ASN1_CONSTRUCTED | V_ASN1_SEQUENCE,
+        (uint8_t)(2 + len),
+        V_ASN1_OBJECT,
+        (uint8_t)len,
+    };
     memcpy(&der[HEADERS_LEN], OBJ_get0_data(oid), len);
     return OSSL_PARAM_set_octet_string(request, der, HEADERS_LEN + len);
 }
@@ -159,12 +163,13 @@ static const char *setting(const OSSL_CORE_HANDLE *handle, const OSSL_DISPATCH *
     return value;
 }
 
-/* OpenSSL 3.0 goes on without a provider that fails to start, and drops its error. So the cause goes
- * to standard error. */
+/* OpenSSL 3.0 goes on without a provider that fails to start, and drops its error. So the cause
+ * goes to standard error. */
 static bool make_cache(const char *size, keyrr_key_cache **out) {
     uint32_t megabytes = DEFAULT_CACHE_MEGABYTES;
     if (size != NULL && (!parse_number(size, MAX_CACHE_MEGABYTES, &megabytes) || megabytes == 0)) {
-        fprintf(stderr, "keyrr: cache_megabytes is not a number from 1 to %d\n", MAX_CACHE_MEGABYTES);
+        fprintf(stderr, "keyrr: cache_megabytes is not a number from 1 to %d\n",
+                MAX_CACHE_MEGABYTES);
         return false;
     }
     if (keyrr_key_cache_new((size_t)megabytes << 20, out) != KEYRR_OK) {

@@ -3,6 +3,7 @@
 mod endurance;
 mod failures;
 mod hosts;
+mod installation;
 mod knot;
 mod online_signer;
 mod online_signer_setup;

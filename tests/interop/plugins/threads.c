@@ -22,10 +22,10 @@ typedef struct {
 static const uint8_t MESSAGE[] = "a message";
 
 static void *openssl_generate(unsigned curve) {
-    static const char *const NAMES[CURVES] = {"P-256", "P-384", "ED25519", "ED448"};
-    if (NAMES[curve][0] == 'P')
-        return EVP_PKEY_Q_keygen(NULL, NULL, "EC", NAMES[curve]);
-    return EVP_PKEY_Q_keygen(NULL, NULL, NAMES[curve]);
+    static const struct {
+        const char *type, *group;
+    } KINDS[CURVES] = {{"EC", "P-256"}, {"EC", "P-384"}, {"ED25519", NULL}, {"ED448", NULL}};
+    return EVP_PKEY_Q_keygen(NULL, NULL, KINDS[curve].type, KINDS[curve].group);
 }
 
 static void openssl_exercise(void *key, unsigned curve) {
@@ -61,8 +61,8 @@ static void *gnutls_generate(unsigned curve) {
     gnutls_privkey_t key;
     gnutls_ecc_curve_t id = SCHEMES[curve].curve;
     CHECK(gnutls_privkey_init(&key) == 0);
-    CHECK(gnutls_privkey_generate(key, gnutls_ecc_curve_get_pk(id), GNUTLS_CURVE_TO_BITS(id), 0) ==
-          0);
+    gnutls_pk_algorithm_t type = gnutls_ecc_curve_get_pk(id);
+    CHECK(gnutls_privkey_generate(key, type, GNUTLS_CURVE_TO_BITS(id), 0) == 0);
     return key;
 }
 
