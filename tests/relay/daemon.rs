@@ -49,6 +49,7 @@ fn a_wrong_command_line_or_file_is_named() {
         (format!("{good} --upstream-gss DNS@ns"), 2, "one of --upstream-key"),
         (format!("{good} --listen 127.0.0.1"), 2, "ADDR:PORT"),
         (format!("{good} --listen {}", site.mock.address), 2, "another server"),
+        (format!("{good} --listen 0.0.0.0:{}", site.mock.address.port()), 2, "another server"),
         (format!("{good} -k a -k b"), 2, "only once"),
         (format!("{good} --grant client"), 2, "IDENTITY=NAME"),
         (format!("{good} --grant client="), 2, "empty"),
@@ -194,6 +195,27 @@ fn stalled_clients_are_closed_to_make_room() {
     assert_eq!(relay.ask(&client_key(), &update("new.sub")), NOERROR);
     update_on_old_connection("after.sub");
     relay.await_log("closed to make room");
+}
+
+#[test]
+fn a_rush_of_more_clients_than_connections_loses_none() {
+    let site = Site::new();
+    let relay = site.relay("");
+    site.mock.behave(Conduct::Stalls);
+    let mut clients = Vec::new();
+    for number in 0..300 {
+        let request = update(&format!("{number}.sub")).to_wire().unwrap();
+        let signed = Signed::new(&client_key(), request);
+        let stream = TcpStream::connect(relay.address).unwrap();
+        write_message(&stream, &signed.wire).unwrap();
+        clients.push((signed, stream));
+    }
+    site.mock.behave(Conduct::Honest);
+    for (signed, stream) in clients {
+        // On a busy machine, the relay's patience with the upstream may run out first.
+        let code = signed.verify(&read_message(&stream).unwrap());
+        assert!([NOERROR, SERVFAIL].contains(&code), "RCODE {code}");
+    }
 }
 
 #[test]

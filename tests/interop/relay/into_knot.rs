@@ -68,6 +68,20 @@ fn machines_change_their_own_addresses() {
 }
 
 #[test]
+fn a_kerberos_context_outlasts_a_restart() {
+    let dir = Scratch::new();
+    let _kdc = realm(&dir);
+    let knot = start_knot(&dir);
+    let options = options_for(&knot, "-g service.keytab -s saved");
+    let relay = start_relay(&dir, "", &options);
+    dir.run(&format!("gss-context {} negotiate context", relay.port));
+    relay.stop();
+    let relay = start_relay(&dir, "", &options);
+    dir.run(&format!("gss-context {} use context", relay.port));
+    assert_has(&relay.log(), "tester@EXAMPLE.TEST (key kept.): query");
+}
+
+#[test]
 fn diffie_hellman_clients_over_ipv4_and_ipv6() {
     let dir = Scratch::new();
     let knot = start_knot(&dir);

@@ -2,7 +2,7 @@
 
 use super::client::{NOERROR, SERVFAIL, Signed, over_udp, update};
 use super::*;
-use crate::harness::assert_has;
+use crate::harness::{assert_has, eventually};
 use crate::kerberos::realm;
 use std::thread;
 use std::time::Duration;
@@ -35,6 +35,7 @@ fn certbot_with_a_ticket_from_the_cache() {
     let _kdc = realm(&dir);
     let named = start_named(&dir);
     let relay = relay_for(&dir, "", &named);
+    assert!(eventually(|| negotiations(&relay) == 1), "it negotiates before the first request");
     let name = "_acme-challenge.www.example.test";
     for (action, expected) in [("add", "\"token\""), ("delete", "")] {
         dir.feed(&certbot(&relay, action, name), CERTBOT);
@@ -98,6 +99,7 @@ fn a_missing_ticket_is_servfail_until_there_is_one() {
     dir.run("kdestroy");
     let named = start_named(&dir);
     let relay = relay_for(&dir, "KRB5_CLIENT_KTNAME=absent.keytab", &named);
+    assert!(eventually(|| relay.log().contains("cannot negotiate with DNS@ns.example.test")));
     assert_eq!(add(&dir, &relay, "a"), SERVFAIL);
     assert_has(&relay.log(), "no GSS key for the upstream");
     dir.run("kinit -k -t user.keytab tester");

@@ -65,14 +65,18 @@ fn a_wildcard_listener_replies_from_the_address_that_was_asked() {
     let domain = Domain::enter(&dir);
     write_certbot_key(&dir);
     let upstream = format!("--upstream {CONTROLLER}:53 --upstream-key certbot.conf");
-    for (wildcard, addresses) in [("0.0.0.0", &["127.0.0.3"][..]), ("[::]", &["127.0.0.3", "::1"])]
-    {
-        let command = format!("{} relay --listen {wildcard}:{PORT} {upstream}", built("bin/keyrr"));
+    let cases: [(String, &[&str]); 3] = [
+        (format!("--listen 0.0.0.0:{PORT}"), &["127.0.0.3"]),
+        (format!("--listen [::]:{PORT}"), &["127.0.0.3", "::1"]),
+        (format!("--listen 0.0.0.0:{PORT} --listen [::]:{PORT}"), &["127.0.0.3", "::1"]),
+    ];
+    for (listen, addresses) in cases {
+        let command = format!("{} relay {listen} {upstream}", built("bin/keyrr"));
         let relay = dir.start(&domain.inside(&command), PORT, RELAY_IS_READY);
         for address in addresses {
             // dig takes no reply from another address.
             let reply = domain.run(&format!("dig @{address} -p {PORT} +short example.test SOA"));
-            assert!(reply.starts_with("dc.example.test. "), "{wildcard}, {address}: {reply}");
+            assert!(reply.starts_with("dc.example.test. "), "{listen}, {address}: {reply}");
         }
         relay.stop();
     }

@@ -6,6 +6,7 @@
 
 mod dns;
 mod grants;
+mod listen;
 mod log;
 mod request;
 mod service;
@@ -22,7 +23,6 @@ use log::log;
 use service::Service;
 use settings::Settings;
 use std::io;
-use std::net::{SocketAddr, TcpListener, UdpSocket};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
@@ -77,8 +77,6 @@ SIGHUP reads the key files again. SIGTERM and SIGINT stop the relay. The log is 
 const TIDY_INTERVAL: Duration = Duration::from_secs(2);
 /// How long a listener rests after a failure, such as a lack of descriptors, that may last.
 const REST_AFTER_FAILURE: Duration = Duration::from_millis(100);
-/// For port 0: how many ports that are free for TCP are tried for UDP.
-const MAX_PORTS_TRIED: usize = 16;
 
 /// Locks a mutex. A panic over one message must not stop the threads that serve others.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -91,25 +89,6 @@ fn spawn(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
     Ok(())
 }
 
-/// Listens on one port for both transports, and returns the address with that port.
-fn listen(address: SocketAddr, service: &Arc<Service>) -> io::Result<SocketAddr> {
-    let mut tried = 0;
-    loop {
-        let listener = TcpListener::bind(address)?;
-        let bound = listener.local_addr()?;
-        tried += 1;
-        match UdpSocket::bind(bound) {
-            Ok(socket) => {
-                udp::start(socket, service)?;
-                tcp::start(listener, service)?;
-                return Ok(bound);
-            }
-            Err(_) if address.port() == 0 && tried < MAX_PORTS_TRIED => {}
-            Err(cause) => return Err(cause),
-        }
-    }
-}
-
 fn run(arguments: &Arguments) -> Result<String> {
     let settings = Settings::from_arguments(arguments)?;
     let addresses = settings.listen.clone();
@@ -117,13 +96,8 @@ fn run(arguments: &Arguments) -> Result<String> {
     let signals = Signals::block()?;
     let service = Arc::new(Service::new(settings)?);
 
-    let mut bound = Vec::new();
-    for address in addresses {
-        match listen(address, &service) {
-            Ok(address) => bound.push(address.to_string()),
-            Err(cause) => return Err(format!("cannot listen on {address}: {cause}").into()),
-        }
-    }
+    let bound = listen::on_all(&addresses, &service)?;
+    let bound: Vec<String> = bound.iter().map(ToString::to_string).collect();
     // A file that cannot be written is better found now than at the end. This follows the binding,
     // so that a second relay which is started by mistake leaves the file of the first alone.
     service.save()?;
@@ -135,6 +109,7 @@ fn run(arguments: &Arguments) -> Result<String> {
         }
     })?;
     log(&format!("listening on {}", bound.join(" ")));
+    service.prepare();
 
     while signals.wait()? == Signal::Reload {
         if let Err(cause) = service.reload() {
@@ -146,6 +121,7 @@ fn run(arguments: &Arguments) -> Result<String> {
             log(&format!("cannot save the negotiated keys: {cause}"));
         }
         log("reloaded the keys");
+        service.prepare();
     }
     log("stopping");
     service.stop();

@@ -7,7 +7,7 @@ use keyrr::Name;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 
-/// Each address has threads and connections of its own.
+/// Each address has threads of its own.
 const MAX_LISTENERS: usize = 16;
 
 /// How the relay proves itself to the upstream.
@@ -49,7 +49,7 @@ impl Settings {
             return usage(format!("--listen must be given 1 to {MAX_LISTENERS} times"));
         }
         let upstream = address("--upstream", arguments.required("--upstream")?)?;
-        if upstream.port() == 0 || listen.contains(&upstream) {
+        if upstream.port() == 0 || listen.iter().any(|&own| would_loop(own, upstream)) {
             return usage(format!("--upstream cannot be {upstream}: name another server"));
         }
 
@@ -83,6 +83,13 @@ impl Settings {
             grants,
         })
     }
+}
+
+/// Whether the relay would plainly be its own upstream.
+fn would_loop(own: SocketAddr, upstream: SocketAddr) -> bool {
+    let takes_loopback = own.ip().is_unspecified() && own.is_ipv4() == upstream.is_ipv4();
+    let is_same_host = own.ip() == upstream.ip() || takes_loopback && upstream.ip().is_loopback();
+    is_same_host && own.port() == upstream.port()
 }
 
 /// Only numbers are taken: a server that the DNS depends on should not depend on the DNS.

@@ -7,16 +7,20 @@ use keyrr::Transport;
 use std::collections::HashMap;
 use std::io;
 use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
-/// The most connections to one address of the relay.
+/// For all addresses together, so that the usual limit of 1024 descriptors is enough.
 const MAX_CONNECTIONS: usize = 256;
 /// How long a client has to send the whole of its next request.
 const REQUEST_TIME: Duration = Duration::from_secs(10);
 /// How long a client has to take a reply.
 const REPLY_TIME: Duration = Duration::from_secs(4);
+/// A client has not stalled before this. So in a rush, a connection that has only just been
+/// accepted, or whose reply is about to be sent, is not closed for the next one.
+const GRACE_TIME: Duration = Duration::from_millis(500);
 /// Connections that have carried a signed request are closed last while they are at most so many.
 const MAX_FAVOURED: usize = MAX_CONNECTIONS / 2;
 
@@ -28,10 +32,12 @@ struct Entry {
     has_signed: bool,
 }
 
+/// The open connections of all listeners.
 #[derive(Default)]
-struct Table {
+pub struct Table {
     /// By a serial number.
     entries: Mutex<HashMap<u64, Entry>>,
+    next_serial: AtomicU64,
     has_shrunk: Condvar,
 }
 
@@ -43,12 +49,12 @@ struct Connection {
     client: SocketAddr,
 }
 
-pub fn start(listener: TcpListener, service: &Arc<Service>) -> io::Result<()> {
+pub fn start(listener: TcpListener, table: &Arc<Table>, service: &Arc<Service>) -> io::Result<()> {
     let service = Arc::clone(service);
-    let table = Arc::new(Table::default());
+    let table = Arc::clone(table);
     spawn(move || {
-        for serial in 0.. {
-            if let Err(cause) = accept(&listener, &table, serial, &service) {
+        loop {
+            if let Err(cause) = accept(&listener, &table, &service) {
                 log(&format!("cannot take a connection: {cause}"));
                 thread::sleep(REST_AFTER_FAILURE);
             }
@@ -56,12 +62,7 @@ pub fn start(listener: TcpListener, service: &Arc<Service>) -> io::Result<()> {
     })
 }
 
-fn accept(
-    listener: &TcpListener,
-    table: &Arc<Table>,
-    serial: u64,
-    service: &Arc<Service>,
-) -> io::Result<()> {
+fn accept(listener: &TcpListener, table: &Arc<Table>, service: &Arc<Service>) -> io::Result<()> {
     let (stream, client) = match listener.accept() {
         Err(cause) if cause.kind() == io::ErrorKind::ConnectionAborted => return Ok(()),
         accepted => accepted?,
@@ -69,16 +70,16 @@ fn accept(
     // It fails only for a connection that is gone, and then so does the first read.
     let _ = stream.set_nodelay(true);
     let stream = Arc::new(stream);
-    table.insert(serial, &stream, client);
+    let serial = table.insert(&stream, client);
     let connection = Connection { table: Arc::clone(table), serial, stream, client };
     let service = Arc::clone(service);
     spawn(move || connection.serve(&service))
 }
 
 impl Table {
-    /// Adds a connection. In a full table it takes the place of the one that has stalled longest,
-    /// so stalled clients keep nobody out. If all are being served, it waits for one to be done.
-    fn insert(&self, serial: u64, stream: &Arc<TcpStream>, client: SocketAddr) {
+    /// Adds a connection, and returns its serial number. In a full table it takes the place of the
+    /// one that has stalled longest, so stalled clients keep nobody out. If none has, it waits.
+    fn insert(&self, stream: &Arc<TcpStream>, client: SocketAddr) -> u64 {
         let mut entries = lock(&self.entries);
         while entries.len() >= MAX_CONNECTIONS {
             if let Some(stalled) = first_to_close(&entries) {
@@ -92,7 +93,9 @@ impl Table {
         let stream = Arc::clone(stream);
         let entry =
             Entry { stream, client, waiting_since: Some(Instant::now()), has_signed: false };
+        let serial = self.next_serial.fetch_add(1, Ordering::Relaxed);
         entries.insert(serial, entry);
+        serial
     }
 }
 
@@ -100,7 +103,9 @@ impl Table {
 fn first_to_close(entries: &HashMap<u64, Entry>) -> Option<&Entry> {
     let favour_signers = entries.values().filter(|entry| entry.has_signed).count() <= MAX_FAVOURED;
     let waiting = entries.values().filter(|entry| entry.waiting_since.is_some());
-    waiting.min_by_key(|entry| (favour_signers && entry.has_signed, entry.waiting_since))
+    let is_favoured = |entry: &Entry| favour_signers && entry.has_signed;
+    let first = waiting.min_by_key(|entry| (is_favoured(entry), entry.waiting_since))?;
+    if first.waiting_since?.elapsed() >= GRACE_TIME { Some(first) } else { None }
 }
 
 impl Connection {

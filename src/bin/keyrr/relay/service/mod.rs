@@ -2,8 +2,9 @@
 
 mod keys;
 mod reply;
+mod wording;
 
-use super::dns::{self, *};
+use super::dns::*;
 use super::log::log;
 use super::settings::Settings;
 use super::upstream::Upstream;
@@ -15,6 +16,7 @@ use reply::Reply;
 use std::net::SocketAddr;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, RwLock, RwLockReadGuard};
+use wording::{sender_of, subject_of};
 
 pub use reply::MAX_UDP_LEN;
 
@@ -87,6 +89,13 @@ impl Service {
         Ok(())
     }
 
+    /// Gets a key for the upstream ahead of need, so that the log soon says if there can be none.
+    pub fn prepare(&self) {
+        if let Err(cause) = self.upstream.prepare() {
+            log(&format!("cannot start to negotiate with the upstream: {cause}"));
+        }
+    }
+
     pub fn tidy(&self) {
         self.keyring.expire(now());
         self.upstream.close_idle_connections();
@@ -125,6 +134,7 @@ impl Service {
         }
     }
 
+    /// Answers any request but a TKEY query.
     fn serve_other(
         &self,
         transaction: &mut Transaction,
@@ -135,10 +145,7 @@ impl Service {
         let request = PlainMessage::from_wire(wire);
         let result = match (verdict, &request) {
             (Err(cause), _) if cause.kind() != ErrorKind::Unsigned => {
-                // A code that the header cannot hold goes into the TSIG, as the transaction signs.
-                let code = Rcode(transaction.error_code());
-                let rcode = if code == code.in_header() { code } else { Rcode::NOTAUTH };
-                refuse(rcode, cause.to_string())
+                refuse(code_for_unauthentic(transaction), cause.to_string())
             }
             (_, Err(cause)) => refuse(Rcode::FORMERR, cause.to_string()),
             (_, Ok(request)) => self.pass_on(request, transaction),
@@ -211,37 +218,18 @@ impl Turn<'_> {
     }
 }
 
+/// The header's code for a request whose signature has failed. One that the header cannot hold,
+/// such as BADSIG, goes into the TSIG when the transaction signs the reply.
+fn code_for_unauthentic(transaction: &Transaction) -> Rcode {
+    let code = Rcode(transaction.error_code());
+    if code == code.in_header() { code } else { Rcode::NOTAUTH }
+}
+
 /// The ID and the flags of a message that has a whole header.
 fn header_of(wire: &[u8]) -> PlainMessage {
     PlainMessage {
         id: u16::from_be_bytes([wire[0], wire[1]]),
         flags: u16::from_be_bytes([wire[2], wire[3]]),
         ..PlainMessage::default()
-    }
-}
-
-fn sender_of(transaction: &Transaction) -> String {
-    match (transaction.credential(), transaction.claimed_key()) {
-        (Some(key), _) if key.expiration().is_some() => {
-            format!("{} (key {})", key.identity(), key.name())
-        }
-        (Some(key), _) => key.identity().into(),
-        (None, Some(name)) => format!("stranger (claims key {name})"),
-        (None, None) => "stranger".into(),
-    }
-}
-
-fn subject_of(request: &PlainMessage) -> String {
-    match (request.flags & OPCODE_MASK, request.questions.first()) {
-        (OPCODE_QUERY, Some(question)) => format!("query {}", dns::describe(question)),
-        (OPCODE_UPDATE, Some(zone)) => {
-            let changes = match &request.authority[..] {
-                [] => "no change".into(),
-                [only] => dns::describe(only),
-                [first, rest @ ..] => format!("{} and {} more", dns::describe(first), rest.len()),
-            };
-            format!("update {} ({changes})", zone.owner)
-        }
-        _ => "message".into(),
     }
 }

@@ -1,7 +1,7 @@
 //! A bound on how many threads are with the upstream at once. The others wait in their order.
 
 use crate::Result;
-use crate::relay::lock;
+use crate::relay::{lock, stream};
 use std::collections::VecDeque;
 use std::sync::Mutex;
 use std::thread::{self, Thread};
@@ -50,28 +50,25 @@ impl Gate {
             return Err("too many requests wait for the upstream".into());
         }
         state.waiting.push_back(own.clone());
-        let mut is_next;
-        loop {
-            is_next = self.next_to_enter(&state).is_some_and(|next| next.id() == own.id());
-            let time_left = deadline.saturating_duration_since(Instant::now());
-            if is_next || time_left.is_zero() {
-                break;
+        let may_enter = loop {
+            if self.next_to_enter(&state).is_some_and(|next| next.id() == own.id()) {
+                break true;
             }
+            let Ok(time_left) = stream::time_left(deadline) else { break false };
             drop(state);
             thread::park_timeout(time_left);
             state = lock(&self.state);
-        }
-
+        };
         state.waiting.retain(|waiting| waiting.id() != own.id());
-        let number = state.next_number;
-        if is_next {
-            state.next_number += 1;
-            state.inside.push(number);
-        }
-        self.wake_next(&state);
-        if !is_next {
+        if !may_enter {
+            self.wake_next(&state);
             return Err("the upstream is still busy with earlier requests".into());
         }
+
+        let number = state.next_number;
+        state.next_number += 1;
+        state.inside.push(number);
+        self.wake_next(&state);
         Ok(Pass { gate: self, number })
     }
 

@@ -1,4 +1,4 @@
-//! The relay's own GSS-TSIG key (RFC 3645): negotiated at first need, and shared by all threads.
+//! The relay's own GSS-TSIG key (RFC 3645): negotiated at the start, and shared by all threads.
 //!
 //! The GSS-API library may wait for a KDC for as long as it likes. So a negotiation has a thread
 //! of its own, and requests wait for it only until their deadlines.
@@ -45,11 +45,15 @@ impl Negotiator {
         Self { service: service.into(), state, has_finished: Condvar::new() }
     }
 
-    /// The key that is held, or else a new one. At most one negotiation runs at a time.
-    pub fn session(self: &Arc<Self>, pool: &Arc<Pool>, deadline: Instant) -> Result<Session> {
-        let mut state = lock(&self.state);
-        match &*state {
-            State::Ready(session) if session.lasts() => return Ok(session.clone()),
+    /// Gets a key in the background, unless there is one.
+    pub fn prepare(self: &Arc<Self>, pool: &Arc<Pool>) -> Result<()> {
+        self.start_if_needed(&mut lock(&self.state), pool)
+    }
+
+    /// At most one negotiation runs at a time.
+    fn start_if_needed(self: &Arc<Self>, state: &mut State, pool: &Arc<Pool>) -> Result<()> {
+        match state {
+            State::Ready(session) if session.lasts() => {}
             State::Negotiating => {}
             State::NoKey | State::Failed(_) | State::Ready(_) => {
                 let negotiator = Arc::clone(self);
@@ -58,6 +62,13 @@ impl Negotiator {
                 *state = State::Negotiating;
             }
         }
+        Ok(())
+    }
+
+    /// The key that is held, or else a new one.
+    pub fn session(self: &Arc<Self>, pool: &Arc<Pool>, deadline: Instant) -> Result<Session> {
+        let mut state = lock(&self.state);
+        self.start_if_needed(&mut state, pool)?;
         let time_left = deadline.saturating_duration_since(Instant::now());
         let is_running = |state: &mut State| matches!(state, State::Negotiating);
         let waited = self.has_finished.wait_timeout_while(state, time_left, is_running);
@@ -95,14 +106,19 @@ impl Negotiator {
     }
 
     fn run(&self, pool: &Pool) {
-        let outcome = match self.negotiate(pool) {
+        let negotiated = self.negotiate(pool);
+        // The log is written under the lock: whoever reads of a failure can at once try anew.
+        let mut state = lock(&self.state);
+        *state = match negotiated {
             Ok(key) => {
                 log(&format!("negotiated key {} with {}", key.name(), self.service));
                 State::Ready(Session { key, worked_at: Some(Instant::now()) })
             }
-            Err(cause) => State::Failed(cause.to_string()),
+            Err(cause) => {
+                log(&format!("cannot negotiate with {}: {cause}", self.service));
+                State::Failed(cause.to_string())
+            }
         };
-        *lock(&self.state) = outcome;
         self.has_finished.notify_all();
     }
 

@@ -84,6 +84,14 @@ impl Upstream {
         *lock(&self.signer) = signer;
     }
 
+    /// Starts to negotiate a GSS key, if one is needed.
+    pub fn prepare(&self) -> crate::Result<()> {
+        match &*lock(&self.signer) {
+            Signer::Tsig(_) => Ok(()),
+            Signer::Gss(negotiator) => negotiator.prepare(&self.pool),
+        }
+    }
+
     pub fn close_idle_connections(&self) {
         self.pool.close_idle();
     }
