@@ -2,10 +2,10 @@
 
 use crate::client::*;
 use keyrr::{Credential, PlainMessage, PlainRecord};
-use std::net::SocketAddr;
+use std::net::{SocketAddr, TcpStream, UdpSocket};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
-use std::{fmt, thread};
+use std::{fmt, io, thread};
 
 pub const CLIENTS: usize = 64;
 const CLASS_ANY: u16 = 255;
@@ -13,19 +13,69 @@ const CLASS_ANY: u16 = 255;
 /// It goes into each record, so that every update changes the zone and none is a copy.
 static SERIAL: AtomicU64 = AtomicU64::new(0);
 
-/// Each update has a socket of its own, as with nsupdate.
 #[derive(Clone, Copy)]
 pub enum Transport {
     Udp,
+    /// A client keeps its connection.
     Tcp,
+    /// Each update has a connection of its own, as with nsupdate. Rates are not compared this way:
+    /// the upstreams' short queues of new connections would overflow, and flatter the relay.
+    TcpAnew,
 }
 
 impl fmt::Display for Transport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Udp => "UDP",
-            Self::Tcp => "TCP",
+            Self::Tcp | Self::TcpAnew => "TCP",
         })
+    }
+}
+
+/// A client's way to the server.
+enum Channel {
+    Datagrams(UdpSocket),
+    Stream(TcpStream),
+    NewStreams(SocketAddr),
+}
+
+impl Channel {
+    fn open(server: SocketAddr, transport: Transport) -> io::Result<Self> {
+        match transport {
+            Transport::Udp => {
+                let socket = UdpSocket::bind((server.ip(), 0))?;
+                socket.connect(server)?;
+                Ok(Self::Datagrams(socket))
+            }
+            Transport::Tcp => Ok(Self::Stream(TcpStream::connect(server)?)),
+            Transport::TcpAnew => Ok(Self::NewStreams(server)),
+        }
+    }
+
+    fn ask(&self, request: &[u8]) -> io::Result<Vec<u8>> {
+        match self {
+            Self::Datagrams(socket) => {
+                socket.send(request)?;
+                read_datagram(socket)
+            }
+            Self::Stream(stream) => {
+                write_message(stream, request)?;
+                read_message(stream)
+            }
+            Self::NewStreams(server) => over_tcp(*server, request),
+        }
+    }
+}
+
+/// How many updates were applied, and in what time.
+pub struct Pass {
+    pub updates: u64,
+    pub time: Duration,
+}
+
+impl Pass {
+    pub fn rate(&self) -> f64 {
+        self.updates as f64 / self.time.as_secs_f64()
     }
 }
 
@@ -36,37 +86,43 @@ pub struct Load {
 }
 
 impl Load {
-    /// Updates a second, over about this long.
-    pub fn rate(&self, time: Duration) -> f64 {
-        let start = Instant::now();
-        let count = self.run_while(|_| start.elapsed() < time);
-        count as f64 / start.elapsed().as_secs_f64()
+    pub fn run_for(&self, time: Duration) -> Pass {
+        self.run_while(|so_far| so_far.time < time)
     }
 
     /// Sends this many updates, and up to one more for each client.
     pub fn send(&self, count: u64) {
-        self.run_while(|done| done < count);
+        self.run_while(|so_far| so_far.updates < count);
     }
 
-    /// Returns how many updates were applied. `go_on` is given the count so far.
-    fn run_while(&self, go_on: impl Fn(u64) -> bool + Sync) -> u64 {
+    fn run_while(&self, go_on: impl Fn(Pass) -> bool + Sync) -> Pass {
+        // One at a time and before the clock starts, so that the server has accepted them all.
+        let mut channels = Vec::new();
+        for _ in 0..CLIENTS {
+            let channel = Channel::open(self.server, self.transport).unwrap();
+            channel.ask(&query("example.test.", SOA).to_wire().unwrap()).unwrap();
+            channels.push(channel);
+        }
         let done = AtomicU64::new(0);
+        let start = Instant::now();
+        let so_far = || Pass { updates: done.load(Relaxed), time: start.elapsed() };
+        let run_client = |client: usize| {
+            while go_on(so_far()) {
+                self.replace_record(client, &channels[client]);
+                done.fetch_add(1, Relaxed);
+            }
+        };
         thread::scope(|scope| {
             for client in 0..CLIENTS {
-                let (done, go_on) = (&done, &go_on);
-                scope.spawn(move || {
-                    while go_on(done.load(Relaxed)) {
-                        self.replace_record(client);
-                        done.fetch_add(1, Relaxed);
-                    }
-                });
+                let run_client = &run_client;
+                scope.spawn(move || run_client(client));
             }
         });
-        done.into_inner()
+        so_far()
     }
 
     /// Each client has one record, so the zone keeps its size. Any failure ends the benchmark.
-    fn replace_record(&self, client: usize) {
+    fn replace_record(&self, client: usize, channel: &Channel) {
         let owner = format!("client{client}.example.test.");
         let text = format!("\x14{:020}", SERIAL.fetch_add(1, Relaxed));
         let delete = PlainRecord { class: CLASS_ANY, ..record(&owner, TXT, &[]) };
@@ -77,10 +133,7 @@ impl Load {
             ..query("example.test.", SOA)
         };
         let signed = Signed::new(&self.key, request.to_wire().unwrap());
-        let reply = match self.transport {
-            Transport::Udp => over_udp(self.server, &signed.wire),
-            Transport::Tcp => over_tcp(self.server, &signed.wire),
-        };
+        let reply = channel.ask(&signed.wire);
         assert_eq!(signed.verify(&reply.unwrap()), NOERROR);
     }
 }

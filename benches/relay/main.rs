@@ -90,22 +90,34 @@ impl Pair {
 
 fn compare_rates(site: &Site, transport: Transport) {
     let mut pairs = Vec::new();
+    let mut updates_relayed = 0;
+    let cpu_before = cpu_time(&site.relay);
     for _ in 0..PAIRS {
-        let direct = site.direct(transport).rate(PASS_TIME);
-        let relayed = site.relayed(transport).rate(PASS_TIME);
-        pairs.push(Pair { direct, relayed });
+        let direct = site.direct(transport).run_for(PASS_TIME);
+        let relayed = site.relayed(transport).run_for(PASS_TIME);
+        updates_relayed += relayed.updates;
+        pairs.push(Pair { direct: direct.rate(), relayed: relayed.rate() });
     }
+    let cpu = cpu_time(&site.relay) - cpu_before;
     pairs.sort_by(|a, b| a.ratio().total_cmp(&b.ratio()));
     let median = &pairs[PAIRS / 2];
     println!(
-        "{:<12}{:>10.0}{:>10.0}{:>8.2}   {:.2} to {:.2}",
+        "{:<12}{:>10.0}{:>10.0}{:>8.2}   {:.2} to {:.2}{:>11} µs",
         format!("{}, {transport}", site.name),
         median.direct,
         median.relayed,
         median.ratio(),
         pairs[0].ratio(),
         pairs[PAIRS - 1].ratio(),
+        cpu.as_micros() / u128::from(updates_relayed),
     );
+}
+
+/// User and system time: fields 14 and 15 of proc(5)'s `stat`, in hundredths of a second.
+fn cpu_time(server: &Server) -> Duration {
+    let stat = fs::read_to_string(format!("/proc/{}/stat", server.pid())).unwrap();
+    let ticks = stat.split(' ').skip(13).take(2).map(|field| field.parse::<u64>().unwrap());
+    Duration::from_millis(10 * ticks.sum::<u64>())
 }
 
 /// As the kernel words it, with its unit.
@@ -119,7 +131,7 @@ fn watch_memory(site: &Site) {
     println!("{:<12}{:>12}", "updates", "resident");
     println!("{:<12}{:>12}", 0, resident_size(&site.relay));
     for step in 1..=MEMORY_STEPS {
-        for transport in [Transport::Udp, Transport::Tcp] {
+        for transport in [Transport::Udp, Transport::TcpAnew] {
             site.relayed(transport).send(UPDATES_IN_A_STEP / 2);
         }
         println!("{:<12}{:>12}", step * UPDATES_IN_A_STEP, resident_size(&site.relay));
@@ -128,7 +140,10 @@ fn watch_memory(site: &Site) {
 
 fn main() {
     println!("keyrr relay: updates a second from {CLIENTS} clients; the target is a ratio of 0.8");
-    println!("{:<12}{:>10}{:>10}{:>8}   range", "upstream", "direct", "relayed", "ratio");
+    println!(
+        "{:<12}{:>10}{:>10}{:>8}   range          relay's CPU",
+        "upstream", "direct", "relayed", "ratio"
+    );
     for start_site in [Site::knot, Site::named] {
         let site = start_site();
         compare_rates(&site, Transport::Udp);

@@ -77,6 +77,28 @@ fn many_clients_share_one_key_until_named_restarts() {
     assert_eq!(zone.matches("\"added\"").count(), 64 * 3 + 1);
 }
 
+/// named queues only ten connections that it has yet to accept.
+#[test]
+fn a_rush_opens_no_more_connections_than_named_can_queue() {
+    let dir = Scratch::new();
+    dir.write("zone", ZONE);
+    let named = dir.named("", "");
+    write_certbot_key(&dir);
+    let options = format!(
+        "--upstream 127.0.0.1:{} --upstream-key bootstrap.conf -k certbot.conf \
+         --grant certbot=www.example.test",
+        named.port
+    );
+    let relay = start_relay(&dir, "", &options);
+    thread::scope(|scope| {
+        for client in 0..64 {
+            let dir = &dir;
+            let relay = &relay;
+            scope.spawn(move || assert_eq!(add(dir, relay, &client.to_string()), NOERROR));
+        }
+    });
+}
+
 #[test]
 fn updates_go_on_while_keys_and_tickets_expire() {
     let dir = Scratch::new();

@@ -128,7 +128,7 @@ impl Negotiator {
         // The first query may have to wait for a ticket, so the upstream's time starts after it.
         client.query(now())?;
         let deadline = Instant::now() + PATIENCE;
-        let connection = pool.take(deadline)?;
+        let connection = pool.take_at_once(deadline)?;
         loop {
             let reply = connection.ask(client.query(now())?, deadline)?;
             match client.handle_reply(&reply, now()) {

@@ -130,7 +130,7 @@ impl Upstream {
     fn live_gss_key(
         &self,
         negotiator: &Arc<Negotiator>,
-        connection: &Connection,
+        connection: &Connection<'_>,
         zone: &Name,
         deadline: Instant,
     ) -> crate::Result<Credential> {
@@ -141,7 +141,7 @@ impl Upstream {
         let asked_at = Instant::now();
         let probe = dns::query(zone, TYPE_SOA);
         let seal = Seal::Gss(&session.key);
-        if self.exchange(self.pool.take(deadline)?, probe, seal, deadline).is_ok() {
+        if self.exchange(self.pool.take_at_once(deadline)?, probe, seal, deadline).is_ok() {
             negotiator.confirm(&session.key, asked_at);
             return Ok(session.key);
         }
@@ -154,7 +154,7 @@ impl Upstream {
     /// Sends a request once. The connection is used again only after a reply that is in order.
     fn exchange(
         &self,
-        connection: Connection,
+        connection: Connection<'_>,
         mut request: PlainMessage,
         seal: Seal<'_>,
         deadline: Instant,
