@@ -12,8 +12,8 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-/// Servers close a connection that has been idle for some seconds.
-const MAX_IDLE_TIME: Duration = Duration::from_secs(1);
+/// Servers close a connection that has been idle for long: Knot after 10 seconds, named after 30.
+const MAX_IDLE_TIME: Duration = Duration::from_secs(3);
 /// Some close each after one reply. One that leaves a connection open for so long does not.
 const PROBATION: Duration = Duration::from_millis(50);
 const MAX_IDLE: usize = super::MAX_SIGNED + super::MAX_UNSIGNED;
