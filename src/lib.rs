@@ -25,11 +25,12 @@ mod arith;
 
 mod error;
 
-pub use auth::*;
-pub use curve::*;
-pub use dnssec::*;
+pub use auth::{Credential, Keyring, KeyringLimit, PlainMessage, PlainRecord, Store, Transaction};
+pub use curve::Weakness;
+pub use dnssec::Rrset;
 pub use error::{Error, ErrorKind, Result};
 pub use key::files::KeyRecord;
-pub use key::*;
+pub use key::{Curve, CurveEquation, FieldKind, Key, Policy, Setting, algorithm_from_text};
+pub use key::{KeyCache, KeyCacheUsage};
 pub use tkey::{TkeyClient, TkeyMode, TkeyRecord, TkeyRequest, TkeyServer, Transport};
 pub use wire::{Name, date::time_from_text};
