@@ -22,6 +22,15 @@ pub(super) fn time_from_wire(wire: [u8; TIME_LEN]) -> u64 {
     u64::from_be_bytes(padded)
 }
 
+fn put_lowercase(out: &mut Vec<u8>, name: &[u8]) {
+    let start = out.len();
+    out.extend_from_slice(name);
+    // Names are nearly always in lower case already, and reading is cheaper than rewriting.
+    if name.iter().any(u8::is_ascii_uppercase) {
+        out[start..].make_ascii_lowercase();
+    }
+}
+
 /// What ties the next TSIG of a transaction to the messages before it.
 #[derive(Clone, Default)]
 pub(super) struct Chain {
@@ -114,10 +123,10 @@ impl Tsig<'_> {
 
     fn put_variables(&self, out: &mut Vec<u8>) {
         let ttl = 0u32;
-        out.extend(self.name.iter().map(u8::to_ascii_lowercase));
+        put_lowercase(out, self.name);
         out.extend_from_slice(&rtype::CLASS_ANY.to_be_bytes());
         out.extend_from_slice(&ttl.to_be_bytes());
-        out.extend(self.algorithm.iter().map(u8::to_ascii_lowercase));
+        put_lowercase(out, self.algorithm);
         self.put_timers(out);
         out.extend_from_slice(&self.error.to_be_bytes());
         put_counted(out, self.other);

@@ -6,27 +6,22 @@ use super::hmac::{self, HmacKey};
 use crate::arith::ct::{Mask, declassify};
 use crate::error::{Result, ensure};
 use crate::key::Secret;
+use smallvec::SmallVec;
 
 /// The longest secret that goes into a key clause. dig cannot read one of 768 octets.
 const MAX_CLAUSE_SECRET_LEN: usize = 512;
 
-/// A MAC that has been sent or received, and so is no secret.
+/// A MAC that has been sent or received, and so is no secret. Every HMAC fits without the heap.
 #[derive(Clone)]
-pub(super) struct Mac {
-    octets: [u8; MAX_MAC_LEN],
-    len: usize,
-}
+pub(super) struct Mac(SmallVec<[u8; 64]>);
 
 impl Mac {
-    /// `octets` has at most [`MAX_MAC_LEN`] octets.
     pub(super) fn new(octets: &[u8]) -> Self {
-        let mut mac = Self { octets: [0; MAX_MAC_LEN], len: octets.len() };
-        mac.octets[..octets.len()].copy_from_slice(octets);
-        mac
+        Self(SmallVec::from_slice(octets))
     }
 
     pub(super) fn as_bytes(&self) -> &[u8] {
-        &self.octets[..self.len]
+        &self.0
     }
 }
 
@@ -109,7 +104,7 @@ impl TsigKey {
                 Mac::new(&mic)
             }
         };
-        declassify(&mut mac.octets);
+        declassify(mac.0.as_mut_slice());
         Ok(mac)
     }
 

@@ -32,6 +32,11 @@ pub(crate) enum Section {
     Additional = 5,
 }
 
+impl Section {
+    /// In the order of a message.
+    const ALL: [Self; 4] = [Self::Question, Self::Answer, Self::Authority, Self::Additional];
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Record<'a> {
     /// The message up to the end of this record.
@@ -146,10 +151,9 @@ pub(crate) fn is_reply(data: &[u8]) -> bool {
 
 /// Each record that the header counts, in order. After an error the rest means nothing.
 fn walk(data: &[u8]) -> impl Iterator<Item = Result<Record<'_>>> {
-    use Section::{Additional, Answer, Authority, Question};
     let mut reader = Reader::at(data, HEADER_LEN);
     let repeat = |section| std::iter::repeat_n(section, count(data, section).into());
-    let sections = [Question, Answer, Authority, Additional].into_iter().flat_map(repeat);
+    let sections = Section::ALL.into_iter().flat_map(repeat);
     sections.map(move |section| Record::read(data, &mut reader, section))
 }
 
@@ -166,24 +170,27 @@ impl<'a> Message<'a> {
         ensure!(data.len() >= HEADER_LEN, Malformed, "the message is shorter than a header");
         ensure!(data.len() <= MAX_LEN, Malformed, "the message is above {MAX_LEN} octets");
         let mut message = Self { data, signature: None, has_tkey: false };
-        let mut end = HEADER_LEN;
-        for record in walk(data) {
-            let record = record?;
-            let misplaced = record.is_signature() && record.section != Section::Additional;
-            if misplaced || message.signature.is_some() {
-                return Err(error!(
-                    Malformed,
-                    "a TSIG or SIG(0) is not the last additional record"
-                ));
+        let mut reader = Reader::at(data, HEADER_LEN);
+        for section in Section::ALL {
+            for _ in 0..count(data, section) {
+                message.note(Record::read(data, &mut reader, section)?)?;
             }
-            if record.is_signature() {
-                message.signature = Some(record);
-            }
-            message.has_tkey |= record.rtype == rtype::TKEY;
-            end = record.message.len();
         }
-        Reader::at(data, end).finish("the last record")?;
+        reader.finish("the last record")?;
         Ok(message)
+    }
+
+    /// Takes in the next record.
+    fn note(&mut self, record: Record<'a>) -> Result<()> {
+        let is_misplaced = record.is_signature() && record.section != Section::Additional;
+        if is_misplaced || self.signature.is_some() {
+            return Err(error!(Malformed, "a TSIG or SIG(0) is not the last additional record"));
+        }
+        if record.is_signature() {
+            self.signature = Some(record);
+        }
+        self.has_tkey |= record.rtype == rtype::TKEY;
+        Ok(())
     }
 
     /// Like [`Self::parse`]. But a server may cut a reply at any octet if it sets TC, so such a

@@ -233,7 +233,8 @@ impl fmt::Debug for Name {
 // Length octets are below 'A', so folding the case of the whole wire form is safe.
 impl PartialEq for Name {
     fn eq(&self, other: &Self) -> bool {
-        self.0.eq_ignore_ascii_case(&other.0)
+        // The first test is the quicker, and settles most look-ups of a key.
+        self.0 == other.0 || self.0.eq_ignore_ascii_case(&other.0)
     }
 }
 
