@@ -10,6 +10,7 @@ use std::ops::{Add, Mul};
 use zeroize::{Zeroize, Zeroizing};
 
 /// An array of octets.
+#[allow(dead_code, reason = "Rust 1.85 does not count its use as a bound")]
 pub(crate) trait Octets: Pod + Zeroize + AsRef<[u8]> + AsMut<[u8]> + Send + Sync {}
 
 impl<const N: usize> Octets for [u8; N] {}

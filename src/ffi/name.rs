@@ -6,8 +6,10 @@ use crate::wire::Name;
 use std::ffi::c_char;
 
 /// A buffer of this size holds any name in wire format.
+#[allow(dead_code, reason = "it is for the header")]
 pub const KEYRR_NAME_SIZE: usize = 255;
 /// A buffer of this size holds any name as text, with its NUL.
+#[allow(dead_code, reason = "it is for the header")]
 pub const KEYRR_NAME_TEXT_SIZE: usize = 1024;
 
 const _: () = assert!(KEYRR_NAME_SIZE == Name::MAX_LEN && KEYRR_NAME_TEXT_SIZE > 4 * Name::MAX_LEN);

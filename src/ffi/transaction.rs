@@ -26,6 +26,7 @@ pub const KEYRR_TRANSACTION_OUTCOME: u32 = 3;
 pub const KEYRR_TRANSACTION_CLAIMED_KEY: u32 = 4;
 
 /// A buffer of this size holds any identity or key name, with its NUL.
+#[allow(dead_code, reason = "it is for the header")]
 pub const KEYRR_IDENTITY_SIZE: usize = 1024;
 
 const _: () = assert!(KEYRR_IDENTITY_SIZE > MAX_PRINCIPAL_LEN);
