@@ -30,7 +30,7 @@ pub(super) struct Modulus<const N: usize> {
     /// -1/p mod 2^64.
     pub(super) factor: u64,
     /// Whether p is [`P256`].
-    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code, reason = "no kernel asks"))]
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "no kernel asks"))]
     pub(super) is_p256: bool,
 }
 
