@@ -1,6 +1,7 @@
 //! What is remembered of a message, to know a second copy of it.
 
 use super::{ShortHash, USUAL_SKEW, short_hash};
+use crate::arith::ct::declassify;
 
 /// Marks sort by the time until which they matter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,7 +15,10 @@ impl Mark {
     /// `protected` holds only octets that nobody can change without the key. The message's ID,
     /// the spelling of the TSIG's names, the length of its MAC and an ECDSA signature are not such.
     pub(crate) fn new(protected: &[&[u8]], valid_until: u64) -> Self {
-        Self { valid_until, hash: short_hash(protected) }
+        let mut hash = short_hash(protected);
+        // Whoever has seen the message can compute it.
+        declassify(&mut hash);
+        Self { valid_until, hash }
     }
 
     /// When the mark may be dropped. That is a while after it stops mattering, since the next

@@ -2,6 +2,7 @@
 
 use super::digits::Digits;
 use crate::arith::Cpu;
+use crate::arith::ct::opaque;
 use num_bigint::BigUint;
 use std::ops::Range;
 
@@ -14,6 +15,9 @@ macro_rules! narrow {
             big_p: BigUint,
             /// The largest sum over P, rounded down.
             reciprocal: $sum,
+            /// The place of a digit's top bit. If the optimiser knew it, it would see a choice in
+            /// [`Self::lift`], and might make a branch of that.
+            sign_bit: u32,
             #[allow(dead_code, reason = "only a kernel reads it")]
             cpu: Cpu,
         }
@@ -26,13 +30,14 @@ macro_rules! narrow {
                 let largest_sum = u128::from(p - 1).pow(2) * products.max(2) as u128 + p as u128;
                 <$sum>::try_from(largest_sum).ok()?;
                 let reciprocal = <$sum>::MAX / <$sum>::from(p);
-                Some(Self { p, big_p: big_p.clone(), reciprocal, cpu })
+                let sign_bit = opaque(u64::from(<$digit>::BITS - 1)) as u32;
+                Some(Self { p, big_p: big_p.clone(), reciprocal, sign_bit, cpu })
             }
 
             /// Brings a value from between -P and P to below P.
             #[inline(always)]
             fn lift(&self, value: $digit) -> $digit {
-                let negative = (value as $signed >> (<$digit>::BITS - 1)) as $digit;
+                let negative = (value as $signed).wrapping_shr(self.sign_bit) as $digit;
                 value.wrapping_add(self.p & negative)
             }
         }
