@@ -11,7 +11,7 @@ pub(crate) struct Cpu {
     clmul: bool,
     adx: bool,
     avx2: bool,
-    /// AVX-512 with IFMA, VBMI and VNNI, which come together.
+    /// AVX-512 with IFMA, VL, VBMI and VNNI, which come together.
     ifma: bool,
 }
 
@@ -22,7 +22,7 @@ impl Cpu {
         if !cfg!(feature = "portable") {
             use std::arch::is_x86_feature_detected as has;
             let avx512 = has!("avx512f") && has!("avx512bw") && has!("avx512ifma");
-            let avx512 = avx512 && has!("avx512vbmi") && has!("avx512vnni");
+            let avx512 = avx512 && has!("avx512vl") && has!("avx512vbmi") && has!("avx512vnni");
             return Self {
                 clmul: has!("pclmulqdq") && has!("avx"),
                 adx: has!("adx") && has!("bmi2"),

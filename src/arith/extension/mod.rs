@@ -9,7 +9,7 @@ mod irreducible;
 mod modulus;
 mod narrow;
 mod quotient;
-mod ternary;
+pub(super) mod ternary;
 mod wide;
 
 #[cfg(target_arch = "x86_64")]

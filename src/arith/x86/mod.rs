@@ -21,3 +21,4 @@ mod plain;
 #[cfg(has_avx512_kernels)]
 #[clippy::msrv = "1.89"]
 pub(crate) mod power;
+pub(super) mod ternary;
