@@ -36,11 +36,15 @@ fn join(spec: &FieldSpec, digits: &[BigUint]) -> BigUint {
 fn reference_product(spec: &FieldSpec, a: &BigUint, b: &BigUint) -> BigUint {
     let (mut sums, b) = (vec![BigUint::ZERO; 2 * spec.degree], digits(spec, b));
     for (i, a) in digits(spec, a).iter().enumerate() {
-        b.iter().enumerate().for_each(|(j, b)| sums[i + j] += a * b);
+        for (j, b) in b.iter().enumerate() {
+            sums[i + j] += a * b;
+        }
     }
     for top in (spec.degree..sums.len()).rev() {
         let factor = &spec.p - &sums[top] % &spec.p;
-        spec.terms.iter().for_each(|(i, c)| sums[top - spec.degree + i] += &factor * c);
+        for (power, coefficient) in &spec.terms {
+            sums[top - spec.degree + power] += &factor * coefficient;
+        }
     }
     join(spec, &sums[..spec.degree])
 }
@@ -72,9 +76,10 @@ impl FieldUser for Check<'_> {
             }
             let unit = f.integer(&f.mul(&f.invert(&x), &x));
             assert_eq!(unit, u8::from(*a != BigUint::ZERO).into(), "{spec:?}");
-            let (root, other) = match F::BINARY {
-                true => (roots::binary_root(&f, &f.add(&f.sqr(&x), &x)), f.add(&x, &f.one())),
-                false => (roots::square_root(&f, &f.sqr(&x)), f.neg(&x)),
+            let (root, other) = if F::BINARY {
+                (roots::binary_root(&f, &f.add(&f.sqr(&x), &x)), f.add(&x, &f.one()))
+            } else {
+                (roots::square_root(&f, &f.sqr(&x)), f.neg(&x))
             };
             let root = root.unwrap().unwrap();
             assert!(f.equal_vartime(&root, &x) || f.equal_vartime(&root, &other), "{spec:?}");
@@ -83,7 +88,9 @@ impl FieldUser for Check<'_> {
 }
 
 fn check(spec: &FieldSpec, is_field: bool) {
-    Cpu::all().into_iter().for_each(|cpu| spec.with_field(cpu, Check { spec, is_field }));
+    for cpu in Cpu::all() {
+        spec.with_field(cpu, Check { spec, is_field });
+    }
 }
 
 fn prime_below(bound: BigUint) -> BigUint {

@@ -69,7 +69,7 @@ impl Parameters {
             ensure!(killed, BadKey, "that is not the curve's number of points");
             witnesses += 1;
             if witnesses == WITNESSES {
-                return Ok(Self { g: g.coordinates().0, ..self });
+                return Ok(Self { g: g.coordinates().x, ..self });
             }
         }
         Err(error!(BadKey, "the curve has no point of order Q"))

@@ -196,11 +196,11 @@ impl<const N: usize> Order for Prime<N> {
         for (candidate, inverse) in candidates.iter().zip(&inverses.0) {
             let u = Signed::new(self, &self.mul(inverse, &candidate.e));
             let v = Signed::new(self, &self.mul(inverse, &candidate.signature.r));
-            multipliers.push((u, v));
+            multipliers.push(Multipliers { u, v });
         }
 
         let mut claims = Few::with_capacity(candidates.len());
-        for (candidate, (u, v)) in candidates.iter().zip(&multipliers) {
+        for (candidate, Multipliers { u, v }) in candidates.iter().zip(&multipliers) {
             claims.push(Claim { u: u.multiplier(), v: v.multiplier(), r: &candidate.signature.r });
         }
         let holds = verifier.g.check_claims(verifier.y, &claims, self.size());
@@ -208,6 +208,12 @@ impl<const N: usize> Order for Prime<N> {
             verdicts[candidate.index] = holds;
         }
     }
+}
+
+/// The factors of G and of Y.
+struct Multipliers<const N: usize> {
+    u: Signed<N>,
+    v: Signed<N>,
 }
 
 /// A signature that is in range, with its place in the batch and its digest's integer.

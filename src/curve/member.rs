@@ -4,7 +4,7 @@
 use super::batch::{self, LaneComb};
 use super::comb::{Comb, MIN_SHARED, SECRET_WIDTH, Windows};
 use super::law::{Affine, Jacobian, Law};
-use super::point::{Claim, Point};
+use super::point::{Claim, Coordinates, Point};
 use super::prepared::{Layout, Multiplier, Sums, Table};
 use super::{Few, wnaf};
 use crate::arith::ct::{Mask, declassify};
@@ -141,8 +141,8 @@ impl<F: Field> Point for Member<F> {
         self
     }
 
-    fn coordinates(&self) -> (BigUint, BigUint) {
-        (self.law.f.integer(&self.at.x), self.law.f.integer(&self.at.y))
+    fn coordinates(&self) -> Coordinates {
+        Coordinates { x: self.law.f.integer(&self.at.x), y: self.law.f.integer(&self.at.y) }
     }
 
     fn sibling(&self, x: &BigUint, y: &BigUint) -> Box<dyn Point> {

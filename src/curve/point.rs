@@ -24,11 +24,17 @@ pub(crate) struct Claim<'a> {
     pub(super) r: &'a [u64],
 }
 
+#[derive(PartialEq, Eq)]
+pub(crate) struct Coordinates {
+    pub(crate) x: BigUint,
+    pub(crate) y: BigUint,
+}
+
 /// A public point other than infinity. `q` is always the point's order.
 pub(crate) trait Point: Send + Sync {
     fn as_any(&self) -> &dyn Any;
 
-    fn coordinates(&self) -> (BigUint, BigUint);
+    fn coordinates(&self) -> Coordinates;
 
     /// Another point of this curve. The caller has checked that it is on the curve.
     fn sibling(&self, x: &BigUint, y: &BigUint) -> Box<dyn Point>;
@@ -38,7 +44,7 @@ pub(crate) trait Point: Send + Sync {
     /// Whether y is the smaller of the two for this x. In every kind of field, that is the
     /// draft's rule.
     fn is_positive(&self) -> bool {
-        self.coordinates() <= self.negated().coordinates()
+        self.coordinates().y <= self.negated().coordinates().y
     }
 
     /// k times the point, unless that is infinity.

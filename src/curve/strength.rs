@@ -20,6 +20,14 @@ pub enum Weakness {
     CompositeDegree,
 }
 
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Strength {
+    /// The base-2 logarithm of the work that a discrete logarithm takes.
+    pub(crate) bits: u32,
+    /// What lowers that from the half of Q's bits that Pollard's rho takes.
+    pub(crate) weaknesses: Vec<Weakness>,
+}
+
 /// The strength of an RSA modulus or a prime field against the number field sieve, by the formula
 /// of NIST SP 800-56B, to the nearest multiple of 8.
 pub(crate) fn modulus_security(bits: u32) -> u32 {
@@ -42,8 +50,7 @@ impl Parameters {
         None
     }
 
-    /// Bits of security, and what lowers them from the half of Q's bits that Pollard's rho takes.
-    pub(crate) fn strength(&self) -> (u32, Vec<Weakness>) {
+    pub(crate) fn strength(&self) -> Strength {
         let field = &self.field;
         let against_rho = self.q.bits() as u32 / 2;
         let mut security = against_rho;
@@ -66,7 +73,7 @@ impl Parameters {
             security = security.min(against_rho * 3 / 4);
             weaknesses.push(Weakness::CompositeDegree);
         }
-        (security, weaknesses)
+        Strength { bits: security, weaknesses }
     }
 }
 

@@ -189,7 +189,8 @@ fn named_curves_are_sound() {
         assert!(domain.name.is_some() && is_prime(&parameters.q) && is_prime(&parameters.field.p));
         assert!(parameters.field.is_irreducible());
         assert!(domain.g.times_vartime(&parameters.q).is_none());
-        assert_eq!(parameters.strength(), (parameters.q.bits() as u32 / 2, vec![]));
+        let full = strength::Strength { bits: parameters.q.bits() as u32 / 2, weaknesses: vec![] };
+        assert_eq!(parameters.strength(), full);
     }
 }
 
@@ -210,7 +211,7 @@ fn every_back_end_multiplies_as_the_portable_one_does() {
         }
         let portable = Domain::trusted(parameters.clone(), Cpu::default()).unwrap();
         let expected = scalars.iter().map(|k| portable.g.times_vartime(k).unwrap().coordinates());
-        let (xs, ys): (Vec<_>, Vec<_>) = expected.unzip();
+        let (xs, ys): (Vec<_>, Vec<_>) = expected.map(|point| (point.x, point.y)).unzip();
         let limbs: Vec<_> = scalars.iter().map(BigUint::to_u64_digits).collect();
         let limbs: Vec<_> = limbs.iter().map(Vec::as_slice).collect();
         for cpu in Cpu::all() {
@@ -221,7 +222,7 @@ fn every_back_end_multiplies_as_the_portable_one_does() {
             for (own, x) in reduced.chunks(width).zip(&xs) {
                 assert_eq!(limbs::to_big(own), x % q);
             }
-            let single = limbs.iter().map(|k| g.times(k, Mask::from_bit(0), q).coordinates().1);
+            let single = limbs.iter().map(|k| g.times(k, Mask::from_bit(0), q).coordinates().y);
             assert_eq!(Vec::from_iter(single), ys);
         }
     }

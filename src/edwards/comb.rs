@@ -120,7 +120,7 @@ fn parity<C: Curve>(k: &C::Encoded) -> usize {
 pub(crate) struct Comb<C: Curve> {
     shape: Shape,
     entries: Vec<Entry<C>>,
-    /// What to add for an even k and for an odd one: minus the point, and the identity.
+    /// What to add, by the parity of k: minus the point if it is even, and otherwise the identity.
     corrections: [Entry<C>; 2],
 }
 

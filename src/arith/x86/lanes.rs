@@ -188,6 +188,20 @@ fn difference<const LIMBS: usize>(
     blend(is_negative, &carry(raised), &plain)
 }
 
+/// a + b, less `modulus` in the lanes where that is not negative.
+#[target_feature(enable = "avx512f")]
+fn sum<const LIMBS: usize>(
+    a: &Vector<LIMBS>,
+    b: &Vector<LIMBS>,
+    modulus: &Vector<LIMBS>,
+) -> Vector<LIMBS> {
+    let mut plain = *a;
+    for i in 0..LIMBS {
+        plain[i] = _mm512_add_epi64(a[i], b[i]);
+    }
+    difference(&plain, modulus, modulus)
+}
+
 impl<const LIMBS: usize> Ring for Lanes<LIMBS> {
     type El = Vector<LIMBS>;
 
@@ -200,7 +214,8 @@ impl<const LIMBS: usize> Ring for Lanes<LIMBS> {
     }
 
     fn add(&self, a: &Vector<LIMBS>, b: &Vector<LIMBS>) -> Vector<LIMBS> {
-        self.sub(a, &self.neg(b))
+        // SAFETY: `self` exists.
+        unsafe { sum(a, b, &self.twice_p) }
     }
 
     #[inline(always)]

@@ -19,9 +19,30 @@ struct Wide<const V: usize> {
     p: u8,
     /// The lanes of the last group that are below the degree.
     kept: __mmask16,
-    /// For each group of the result: a place among the product's coefficients, counted in fours
-    /// from group V - 1, and what each of the four there adds to each lane.
-    blocks: [Vec<(usize, __m512i)>; V],
+    /// The blocks of the reduction, for each group of the result.
+    blocks: [Vec<Block>; V],
+}
+
+/// What four neighbouring coefficients of a product add to one group of the result.
+struct Block {
+    /// Their place, counted in fours from group V - 1 of the product.
+    four: usize,
+    /// For each lane, the factor of each of the four.
+    factors: Factors,
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Factors([[u8; 4]; GROUP]);
+
+/// What [`Wide::reduce`] needs, in every lane.
+#[derive(Clone, Copy)]
+struct Barrett {
+    /// 1, 2^8 and 2^16 mod P, in three octets.
+    weights: __m512i,
+    /// 2^16 - 1 over P, rounded down.
+    reciprocal: __m512i,
+    p: __m512i,
 }
 
 pub(in crate::arith) fn polynomials(spec: &FieldSpec, cpu: Cpu) -> Option<Box<dyn Polynomials>> {
@@ -38,37 +59,52 @@ pub(in crate::arith) fn polynomials(spec: &FieldSpec, cpu: Cpu) -> Option<Box<dy
 }
 
 /// See [`Wide::blocks`].
-fn reduction(p: u8, spec: &FieldSpec) -> Vec<Vec<(usize, __m512i)>> {
-    let (degree, groups, p) = (spec.degree, spec.degree.div_ceil(GROUP), u16::from(p));
-    let term = |(power, value): &(usize, BigUint)| (*power, p - u16::try_from(value).unwrap_or(0));
-    let tail: Vec<_> = spec.terms.iter().map(term).collect();
-    let mut blocks = vec![Vec::<(usize, [[u8; 4]; GROUP])>::new(); groups];
-    // x^t mod the field polynomial, from t = D - 1 up.
-    let mut power = vec![0; degree];
-    power[degree - 1] = 1;
-    for place in (degree..2 * degree - 1).map(|t| t - GROUP * (groups - 1)) {
-        power.rotate_right(1);
-        let overflow = std::mem::take(&mut power[0]);
-        tail.iter().for_each(|&(i, factor)| power[i] = (power[i] + overflow * factor) % p);
-        for (own, digits) in blocks.iter_mut().zip(power.chunks(GROUP)) {
-            if digits.iter().any(|&digit| digit != 0) {
-                if own.last().is_none_or(|(four, _)| *four != place / 4) {
-                    own.push((place / 4, [[0; 4]; GROUP]));
-                }
-                let lanes = own.last_mut().into_iter().flat_map(|(_, block)| block);
-                lanes.zip(digits).for_each(|(lane, &digit)| lane[place % 4] = digit as u8);
+fn reduction<const V: usize>(p: u8, spec: &FieldSpec) -> [Vec<Block>; V] {
+    let degree = spec.degree;
+    let p = u16::from(p);
+    // x^D is the sum of these terms.
+    let mut tail = Vec::with_capacity(spec.terms.len());
+    for (power, coefficient) in &spec.terms {
+        tail.push((*power, p - u16::try_from(coefficient).expect("it is below P")));
+    }
+
+    let mut blocks = [const { Vec::<Block>::new() }; V];
+    // x^exponent mod the field polynomial, from x^(D - 1) up.
+    let mut residue = vec![0; degree];
+    residue[degree - 1] = 1;
+    for exponent in degree..2 * degree - 1 {
+        residue.rotate_right(1);
+        let overflow = std::mem::take(&mut residue[0]);
+        for &(power, coefficient) in &tail {
+            residue[power] = (residue[power] + overflow * coefficient) % p;
+        }
+
+        let place = exponent - GROUP * (V - 1);
+        for (of_group, digits) in blocks.iter_mut().zip(residue.chunks(GROUP)) {
+            if digits.iter().all(|&digit| digit == 0) {
+                continue;
+            }
+            if of_group.last().is_none_or(|block| block.four != place / 4) {
+                of_group.push(Block { four: place / 4, factors: Factors::default() });
+            }
+            let block = of_group.last_mut().expect("there is a block by now");
+            for (lane, &digit) in block.factors.0.iter_mut().zip(digits) {
+                lane[place % 4] = digit as u8;
             }
         }
     }
-    let vectors = |own: Vec<_>| own.into_iter().map(|(four, block)| (four, cast(block))).collect();
-    blocks.into_iter().map(vectors).collect()
+    blocks
 }
 
 /// For each s, the octets that put `a[m - 4s - t]` into octet t of lane m, out of two groups.
 const SPREAD: [[u8; 64]; 4] = {
-    let (mut spread, mut i) = ([[0; 64]; 4], 0);
-    while i < 256 {
-        spread[i / 64][i % 64] = (GROUP + i % 64 / 4 - 4 * (i / 64) - i % 4) as u8;
+    let mut spread = [[0; 64]; 4];
+    let mut i = 0;
+    while i < 4 * 64 {
+        let s = i / 64;
+        let m = i % 64 / 4;
+        let t = i % 4;
+        spread[s][4 * m + t] = (GROUP + m - 4 * s - t) as u8;
         i += 1;
     }
     spread
@@ -76,15 +112,14 @@ const SPREAD: [[u8; 64]; 4] = {
 
 impl<const V: usize> Wide<V> {
     fn new(p: u8, spec: &FieldSpec) -> Self {
-        let blocks = reduction(p, spec).try_into().expect("there are V groups");
-        Self { p, kept: u16::MAX >> (GROUP * V - spec.degree), blocks }
+        Self { p, kept: u16::MAX >> (GROUP * V - spec.degree), blocks: reduction(p, spec) }
     }
 
     /// Each sum, which is below 2^24, mod P. Its octets times 1, 2^8 and 2^16 mod P add up to less
     /// than 2^16, and there Barrett's estimate of the quotient is at most one too small.
     #[inline]
     #[target_feature(enable = "avx512f,avx512bw,avx512vnni")]
-    fn reduce(sums: __m512i, [weights, reciprocal, p]: [__m512i; 3]) -> [u32; 4] {
+    fn reduce(sums: __m512i, Barrett { weights, reciprocal, p }: Barrett) -> [u32; 4] {
         let folded = _mm512_dpbusd_epi32(_mm512_setzero_si512(), sums, weights);
         let quotient = _mm512_srli_epi32::<16>(_mm512_mullo_epi32(folded, reciprocal));
         let rest = _mm512_sub_epi16(folded, _mm512_mullo_epi16(quotient, p));
@@ -93,10 +128,13 @@ impl<const V: usize> Wide<V> {
 
     #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vnni")]
     fn product(&self, out: &mut [[u32; 4]], a: &[[u32; 4]], b: &[[u32; 4]]) {
-        let (zero, p) = (_mm512_setzero_si512(), i32::from(self.p));
-        let weights = 1 | (256 % p) << 8 | (65_536 % p) << 16;
-        let constants =
-            [_mm512_set1_epi32(weights), _mm512_set1_epi32(65_535 / p), _mm512_set1_epi32(p)];
+        let zero = _mm512_setzero_si512();
+        let p = i32::from(self.p);
+        let constants = Barrett {
+            weights: _mm512_set1_epi32(1 | (256 % p) << 8 | (65_536 % p) << 16),
+            reciprocal: _mm512_set1_epi32(65_535 / p),
+            p: _mm512_set1_epi32(p),
+        };
         let spread = |below: [u32; 4], own: [u32; 4]| {
             let pair = _mm512_castsi256_si512(_mm256_set_m128i(cast(own), cast(below)));
             let mut all: [__m512i; 4] = cast(SPREAD);
@@ -112,7 +150,8 @@ impl<const V: usize> Wide<V> {
         let last_window = spread(a[V - 1], [0; 4]);
 
         // `open` has the sums that groups of b still add to. One is finished in each round.
-        let (mut low, mut open) = ([zero; V], [zero; V]);
+        let mut low = [zero; V];
+        let mut open = [zero; V];
         for (finished, group) in low.iter_mut().zip(&b[..V]) {
             let splat = |s: usize| _mm512_set1_epi32(group[s].cast_signed());
             let fours = [splat(0), splat(1), splat(2), splat(3)];
@@ -137,8 +176,9 @@ impl<const V: usize> Wide<V> {
         }
         low[V - 1] = _mm512_maskz_mov_epi32(self.kept, low[V - 1]);
         let high = high.as_flattened();
-        let add = |sums, (four, block): &(usize, __m512i)| {
-            _mm512_dpbusd_epi32(sums, *block, _mm512_set1_epi32(high[*four].cast_signed()))
+        let add = |sums, block: &Block| {
+            let four = _mm512_set1_epi32(high[block.four].cast_signed());
+            _mm512_dpbusd_epi32(sums, cast(block.factors.0), four)
         };
         for ((out, blocks), low) in out.iter_mut().zip(&self.blocks).zip(low) {
             // Four chains, since each instruction takes four cycles.

@@ -110,12 +110,12 @@ impl Curve {
 
     /// An estimate of the base-2 logarithm of the work that a discrete logarithm takes.
     pub fn security_bits(&self) -> u32 {
-        self.domain.parameters.strength().0
+        self.domain.parameters.strength().bits
     }
 
     /// What lowers [`Self::security_bits`] below half of the bits of Q.
     pub fn weaknesses(&self) -> Vec<Weakness> {
-        self.domain.parameters.strength().1
+        self.domain.parameters.strength().weaknesses
     }
 
     /// Labels and values that explain the curve.

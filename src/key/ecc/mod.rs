@@ -40,7 +40,7 @@ pub(super) fn generate(curve: &Curve) -> Result<Generated> {
     }
     let curve = curve.shortest()?;
     let mut field = curve.to_wire()?;
-    let w = format::pack(&domain.parameters.field, &y.coordinates().0);
+    let w = format::pack(&domain.parameters.field, &y.coordinates().x);
     format::write_number(&mut field, &w, "Y")?;
     Ok(Generated { material: key(curve, y, Some(x)), field })
 }

@@ -58,10 +58,10 @@ impl Suite {
     }
 
     fn pair(&'static self, domain: Arc<Domain>, secret: Scalar) -> Result<Generated> {
-        let (x, y) = domain.order.public_key(&*domain.g, &secret).coordinates();
+        let point = domain.order.public_key(&*domain.g, &secret).coordinates();
         let mut field = vec![0; 2 * self.len];
-        limbs::write_be(&x.to_u64_digits(), &mut field[..self.len]);
-        limbs::write_be(&y.to_u64_digits(), &mut field[self.len..]);
+        limbs::write_be(&point.x.to_u64_digits(), &mut field[..self.len]);
+        limbs::write_be(&point.y.to_u64_digits(), &mut field[self.len..]);
         Ok(Generated { material: self.key(domain, &field, Some(secret))?, field })
     }
 
