@@ -12,7 +12,7 @@ typedef struct {
 } task;
 
 bool wanted(const char *row);
-double seconds(void); /* on the wall */
+double cpu_seconds(void); /* of this thread */
 void heading(const char *title, const char *left, const char *right);
 /* Prints the microseconds of CPU that each side takes, and how many times faster the left is.
  * Returns that ratio, or 0 if the row is not wanted. */
@@ -35,8 +35,12 @@ typedef struct signer {
     size_t lens[MESSAGES];
 } signer;
 
+/* keyrr, which signs with a prepared key. */
+signer *our_signer(keyrr_key *key, bool verifies_prepared);
 task signing(signer *s);
 task verifying(signer *s);
+/* 256 RRsets, with a prepared key. */
+task verifying_a_batch(uint8_t algorithm);
 
 /* A fresh pair on the curve of a key of ecc.json, or on "random 256". */
 keyrr_key *key_on(const char *curve);
@@ -60,5 +64,6 @@ void bench_rrsets(void);
 void bench_messages(void);
 void bench_memory(void);
 void bench_hostile(void);
+void bench_peers(const char *path);
 
 #endif

@@ -7,103 +7,156 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-static message rdata;
-static double worst;
-static char worst_case[64];
+enum { MAX_FIELD_BITS = 640, BOUND_MILLISECONDS = 25 };
 
-static void put_number(const BIGNUM *n) {
+/* The dearest key of a family so far. */
+static struct {
+    double seconds;
+    char label[64];
+} worst;
+
+/* A length octet and a number, as the draft has them. Past 64 octets, sizes go by 16. */
+static void put_number(message *rdata, const BIGNUM *n) {
     uint8_t octets[800];
-    int size = BN_num_bytes(n) <= 64 ? BN_num_bytes(n) : (BN_num_bytes(n) + 15) / 16 * 16;
-    put(&rdata, &(uint8_t){(uint8_t)(size <= 64 ? size : 60 + size / 16)}, 1);
-    put(&rdata, octets, (size_t)BN_bn2binpad(n, octets, size));
+    int size = BN_num_bytes(n);
+    int length_octet = size;
+    if (size > 64) {
+        size = (size + 15) / 16 * 16;
+        length_octet = 60 + size / 16;
+    }
+    put(rdata, &(uint8_t){(uint8_t)length_octet}, 1);
+    put(rdata, octets, (size_t)BN_bn2binpad(n, octets, size));
 }
 
+/* The least prime of `bits` bits for which 2^`twos` divides P - 1. */
 static BIGNUM *prime_above(int bits, int twos) {
-    BIGNUM *p = BN_new(), *step = BN_new();
+    BIGNUM *p = BN_new();
+    BIGNUM *step = BN_new();
     CHECK(BN_set_bit(p, bits - 1) && BN_add_word(p, 1) && BN_set_bit(step, twos));
     while (BN_check_prime(p, NULL, NULL) != 1)
         BN_add(p, p, step);
     return p;
 }
 
-/* The cheaper of two loads, so that a pause of the machine does not count. */
-static void time_load(const char *label) {
-    double best = 1e9;
-    for (int i = 0; i < 2 && best > worst; i++) {
-        keyrr_key *key;
-        double start = seconds();
-        keyrr_key_from_rdata(NULL, (const uint8_t *)"", 1, rdata.data, rdata.len, &key);
-        best = seconds() - start < best ? seconds() - start : best;
-        keyrr_key_free(key);
+static double seconds_to_load(blob rdata) {
+    keyrr_key *key;
+    double start = cpu_seconds();
+    keyrr_key_from_rdata(NULL, (const uint8_t *)"", 1, ARG(rdata), &key);
+    double taken = cpu_seconds() - start;
+    keyrr_key_free(key);
+    return taken;
+}
+
+/* A key is the worst only if three loads say so, so that a pause of the machine does not count. */
+static void time_load(const char *label, blob rdata) {
+    double least = seconds_to_load(rdata);
+    for (int again = 0; again < 2 && least > worst.seconds; again++) {
+        double taken = seconds_to_load(rdata);
+        if (taken < least)
+            least = taken;
     }
-    if (best > worst)
-        worst = best, snprintf(worst_case, sizeof worst_case, "%s", label);
+    if (least > worst.seconds) {
+        worst.seconds = least;
+        snprintf(worst.label, sizeof worst.label, "%s", label);
+    }
 }
 
 static void report(const char *family) {
-    print_row(format("hostile %s: %s", family, worst_case), 1e3 * worst, 50);
-    worst = 0;
+    print_row(format("hostile %s: %s", family, worst.label), 1e3 * worst.seconds,
+              BOUND_MILLISECONDS);
+    worst.seconds = 0;
 }
 
-/* A key that is sound until G turns out not to have order Q. It has FMT 0, or FMT 2, or
- * FMT 1 with every coefficient 1. */
-static void try_field(const BIGNUM *p, unsigned degree, int q_bits, bool dense) {
-    static BIGNUM *primes[6401];
-    bool odd = BN_is_odd(p);
+/* The draft's FMT. */
+typedef enum { PRIME_FIELD = 0, EXPLICIT_POLYNOMIAL = 1, IMPLICIT_POLYNOMIAL = 2 } field_format;
+
+/* The polynomial whose coefficients are all 1, packed as the draft says. */
+static BIGNUM *all_ones(const BIGNUM *p, unsigned degree) {
+    int coefficient_bits = BN_is_odd(p) ? BN_num_bits(p) : 1;
     BIGNUM *ones = BN_new();
     for (unsigned i = 0; i <= degree; i++)
-        BN_set_bit(ones, (int)i * (BN_num_bits(p) - !odd));
+        BN_set_bit(ones, (int)i * coefficient_bits);
+    return ones;
+}
+
+/* Keys that are sound until G turns out not to have order Q. */
+static void try_field(field_format fmt, const BIGNUM *p, unsigned degree, int q_bits) {
+    static BIGNUM *prime_of_size[6401];
+    static message rdata;
+    if (prime_of_size[q_bits] == NULL)
+        prime_of_size[q_bits] = prime_above(q_bits, 1);
+
     for (uint8_t g = 1; g <= 4; g++) {
+        const uint8_t flags_protocol_algorithm[] = {1, 0, 3, 4};
+        const uint8_t format_octet = (uint8_t)(BN_is_odd(p) << 6 | fmt << 3);
+        /* Each with its length: A and B are 1, and G and Y depend on g. */
+        const uint8_t a_b_g_y[] = {1, 1, 1, 1, 2, g, 1, 2, g, 0};
         rdata.len = 0;
-        put(&rdata, (uint8_t[]){1, 0, 3, 4, (uint8_t)(odd << 6 | (degree > 1) << (dense ? 3 : 4))},
-            5);
-        if (odd)
-            put_number(p);
-        if (dense)
-            put_number(ones);
-        else if (degree > 1)
+        put(&rdata, flags_protocol_algorithm, sizeof flags_protocol_algorithm);
+        put(&rdata, &format_octet, 1);
+        if (BN_is_odd(p))
+            put_number(&rdata, p);
+        if (fmt == EXPLICIT_POLYNOMIAL)
+            put_number(&rdata, all_ones(p, degree));
+        if (fmt == IMPLICIT_POLYNOMIAL)
             put16(&rdata, degree);
-        put_number(primes[q_bits] ? primes[q_bits] : (primes[q_bits] = prime_above(q_bits, 1)));
-        put(&rdata, (uint8_t[]){1, 1, 1, 1, 2, g, 1, 2, g, 0}, 10);
-        time_load(format("P of %d bits, DEG %u", BN_num_bits(p), degree));
+        put_number(&rdata, prime_of_size[q_bits]);
+        put(&rdata, a_b_g_y, sizeof a_b_g_y);
+        time_load(format("P of %d bits, DEG %u", BN_num_bits(p), degree), wire(&rdata));
     }
 }
 
-static void search_small_p(bool dense) {
-    static const unsigned small[] = {2, 3, 5, 7, 11, 13, 17, 31, 61, 127, 251, 257, 4093, 65537};
-    BIGNUM *p = BN_new(), *size = BN_new();
-    for (size_t i = 0; i < COUNT(small); i++) {
-        unsigned most = 0;
-        for (BN_set_word(p, small[i]), BN_copy(size, p); BN_num_bits(size) <= 640; most++)
-            BN_mul_word(size, small[i]);
-        for (unsigned degree = most; degree > most - 12; degree--)
-            try_field(p, degree, 520, dense);
-        try_field(p, most / 2, 160, dense);
+/* The greatest degree that the default policy admits. */
+static unsigned greatest_degree(unsigned p) {
+    BIGNUM *size = BN_new();
+    unsigned degree = 0;
+    BN_set_word(size, p);
+    while (BN_num_bits(size) <= MAX_FIELD_BITS) {
+        BN_mul_word(size, p);
+        degree++;
     }
-    report(dense ? "FMT 1, dense" : "FMT 2, small P");
+    return degree;
+}
+
+static void search_small_p(field_format fmt) {
+    static const unsigned small[] = {2, 3, 5, 7, 11, 13, 17, 31, 61, 127, 251, 257, 4093, 65537};
+    BIGNUM *p = BN_new();
+    for (size_t i = 0; i < COUNT(small); i++) {
+        unsigned most = greatest_degree(small[i]);
+        BN_set_word(p, small[i]);
+        for (unsigned degree = most; degree > most - 12; degree--)
+            try_field(fmt, p, degree, 520);
+        try_field(fmt, p, most / 2, 160);
+    }
+}
+
+static void search_large_p(void) {
+    for (int bits = 20; bits <= MAX_FIELD_BITS / 2; bits += bits / 3) {
+        unsigned degree = (unsigned)(MAX_FIELD_BITS / bits);
+        for (int twos = 1; twos < bits; twos += bits - 14)
+            try_field(IMPLICIT_POLYNOMIAL, prime_above(bits, twos), degree, 520);
+    }
 }
 
 static void search(void) {
-    search_small_p(false);
-    search_small_p(true);
-    for (int bits = 20; bits <= 320; bits += bits / 3)
-        for (int twos = 1; twos < bits; twos += bits - 14)
-            try_field(prime_above(bits, twos), (unsigned)(640 / bits), 520, false);
+    search_small_p(IMPLICIT_POLYNOMIAL);
+    report("FMT 2, small P");
+    search_small_p(EXPLICIT_POLYNOMIAL);
+    report("FMT 1, dense");
+    search_large_p();
     report("FMT 2, large P");
-    try_field(prime_above(640, 620), 1, 639, false);
+    try_field(PRIME_FIELD, prime_above(MAX_FIELD_BITS, 620), 1, MAX_FIELD_BITS - 1);
     report("2^620 divides P - 1");
-    try_field(prime_above(640, 1), 1, 2000, false);
+    try_field(PRIME_FIELD, prime_above(MAX_FIELD_BITS, 1), 1, 2000);
     report("huge Q");
 
-    JSON_EACH(entry, json_get(json_vectors("ecc.json"), "keys")) {
-        rdata = *message_from(json_hex(entry, "rdata"));
-        time_load(json_text(entry, "name"));
-    }
+    JSON_EACH(entry, json_get(json_vectors("ecc.json"), "keys"))
+        time_load(json_text(entry, "name"), json_hex(entry, "rdata"));
     report("valid key");
     for (unsigned len = 256; len <= 16384; len *= 4) {
-        rdata = *message_from(
-            blob_from_hex(format("02000302%04x80%0*d01000102000105", len, 2 * (int)len - 4, 0)));
-        time_load(format("prime of %u bits", 8 * len));
+        /* The prime is 0x80..01, the generator 2 and the public value 5. */
+        const char *hex = format("02000302%04x80%0*d01000102000105", len, 2 * (int)len - 4, 0);
+        time_load(format("prime of %u bits", 8 * len), blob_from_hex(hex));
     }
     report("DH");
 }
@@ -111,9 +164,10 @@ static void search(void) {
 static void pointers(void *state, unsigned i) {
     static keyrr_transaction *server;
     static keyrr_keyring *keyring;
-    if (server == NULL)
-        server = MAKE(transaction, keyrr_transaction_new),
+    if (server == NULL) {
+        server = MAKE(transaction, keyrr_transaction_new);
         keyring = MAKE(keyring, keyrr_keyring_new);
+    }
     (void)i;
     CHECK_STATUS(keyrr_transaction_verify_request(server, keyring, ARG(wire(state)), NOW),
                  KEYRR_ERR_UNSIGNED);
@@ -122,17 +176,26 @@ static void pointers(void *state, unsigned i) {
 /* Each question's name is a pointer to the one before. */
 static task chained_questions(unsigned count) {
     message *m = soa_query();
-    for (unsigned i = 1, last = 12; i < count;
-         i++, last = m->len - 6 < 0x3fff ? (unsigned)m->len - 6 : last)
-        put16(m, 0xc000 | last), put16(m, 1), put16(m, 1);
-    m->data[4] = (uint8_t)(count >> 8), m->data[5] = (uint8_t)count;
+    unsigned target = 12;
+    for (unsigned i = 1; i < count; i++) {
+        unsigned start = (unsigned)m->len;
+        put16(m, 0xc000 | target);
+        put16(m, 1); /* type A */
+        put16(m, 1); /* class IN */
+        /* A pointer has 14 bits. */
+        if (start < 0x3fff)
+            target = start;
+    }
+    m->data[4] = (uint8_t)(count >> 8);
+    m->data[5] = (uint8_t)count;
     return (task){pointers, m, count};
 }
 
 static void sign_large(void *set, unsigned i) {
     static keyrr_key *key;
     uint8_t out[128];
-    key = key ? key : new_key(".", 256, 13);
+    if (key == NULL)
+        key = new_key(".", 256, 13);
     CHECK_OK(keyrr_rrset_sign(key, set, NOW, NOW + i, out, sizeof out, &(size_t){0}));
 }
 
@@ -165,9 +228,9 @@ static void first_signature_in_a_child(const char *row) {
     keyrr_key *key = new_key("a", 256, 8);
     CHECK(OUTPUT(keyrr_sign, key, NULL, 0).len == 256);
     if (fork() == 0) {
-        double start = seconds();
+        double start = cpu_seconds();
         CHECK(OUTPUT(keyrr_sign, key, NULL, 0).len == 256);
-        print_row(row, 1e3 * (seconds() - start), 5);
+        print_row(row, 1e3 * (cpu_seconds() - start), 5);
         _exit(0);
     }
     int status;

@@ -1,6 +1,8 @@
 /* keyrr beside its peers, through the C ABI.
  *
- *     bench [PART_OF_A_ROW'S_NAME [CHART.svg]] */
+ *     bench [PART_OF_A_ROW'S_NAME]
+ *     bench --chart CHART.svg
+ *     bench --peers LIBRARY */
 #include "bench.h"
 
 #include <math.h>
@@ -20,8 +22,8 @@ static double read_clock(clockid_t clock) {
     return (double)t.tv_sec + (double)t.tv_nsec * 1e-9;
 }
 
-double seconds(void) {
-    return read_clock(CLOCK_MONOTONIC);
+double cpu_seconds(void) {
+    return read_clock(CLOCK_THREAD_CPUTIME_ID);
 }
 
 void heading(const char *title, const char *left, const char *right) {
@@ -94,15 +96,22 @@ const uint8_t *test_message(unsigned i) {
 }
 
 int main(int argc, char **argv) {
-    filter = argc > 1 ? argv[1] : "";
     char features[64];
     CHECK_OK(keyrr_cpu_features(features, sizeof features, &(size_t){0}));
     printf("keyrr %s with %s\n", keyrr_version(), features);
-    bench_memory();
-    bench_signatures();
-    bench_rrsets();
-    if (argc > 2)
+    if (argc == 3 && strcmp(argv[1], "--peers") == 0) {
+        bench_peers(argv[2]);
+    } else if (argc == 3 && strcmp(argv[1], "--chart") == 0) {
+        filter = "algorithm";
+        bench_signatures();
+        bench_rrsets();
         chart_write(argv[2]);
-    bench_messages();
-    bench_hostile();
+    } else {
+        filter = argc > 1 ? argv[1] : "";
+        bench_memory();
+        bench_signatures();
+        bench_rrsets();
+        bench_messages();
+        bench_hostile();
+    }
 }

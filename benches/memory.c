@@ -52,26 +52,33 @@ static void cache_row(uint8_t algorithm) {
               (double)charged / (KEYS + 1));
 }
 
-void bench_memory(void) {
+/* Each key needs a query of its own, and the server remembers that query too. */
+static void negotiated_key_row(void) {
     enum { KEYS = 1000, SECRET_LEN = 96 };
+    site s = new_site();
+    message *reply = answer_at(&s, query_of(dh_client(&s, s.bootstrap, NULL), NOW), 0, NOW);
+    message *queries[KEYS];
+    for (int i = 0; i < KEYS; i++)
+        queries[i] = query_of(dh_client(&s, s.bootstrap, NULL), NOW);
+    double start = heap();
+    for (int i = 0; i < KEYS; i++)
+        CHECK_OK(keyrr_tkey_server_answer(s.tkey, s.transaction, queries[i]->data, queries[i]->len,
+                                          0, NOW, reply->data, sizeof reply->data, &reply->len));
+    double each = (heap() - start) / KEYS;
+    CHECK(negotiated_keys(&s, NOW) == KEYS + 1);
+    print_row("memory: a negotiated key, less its secret", each - SECRET_LEN, 512);
+}
+
+void bench_memory(void) {
     if (!wanted("memory"))
         return;
     heading("Octets", "keyrr", "bound");
     key_rows("brainpoolP256r1",
              key_from(blob_from_name("a"), json_hex(ecc_vector("brainpoolP256r1"), "rdata")));
-    key_rows("algorithm 13", new_key("a", 256, 13));
+    for (uint8_t algorithm = 13; algorithm <= 16; algorithm++)
+        key_rows(format("algorithm %u", algorithm), new_key("a", 256, algorithm));
     for (uint8_t algorithm = 13; algorithm <= 16; algorithm++)
         cache_row(algorithm);
     cache_row(18);
-
-    site s = new_site();
-    message *query = query_of(dh_client(&s, s.bootstrap, NULL), NOW),
-            *reply = answer_at(&s, query, 0, NOW);
-    double start = heap();
-    for (int i = 0; i < KEYS; i++)
-        CHECK_OK(keyrr_tkey_server_answer(s.tkey, s.transaction, query->data, query->len, 0, NOW,
-                                          reply->data, sizeof reply->data, &reply->len));
-    CHECK(negotiated_keys(&s, NOW) == KEYS + 1);
-    print_row("memory: a negotiated key, less its secret", (heap() - start) / KEYS - SECRET_LEN,
-              512);
+    negotiated_key_row();
 }

@@ -29,14 +29,16 @@ static workload *workload_of(unsigned keys, unsigned active) {
     const message *query = soa_query();
     *w = (workload){MAKE(keyring, keyrr_keyring_new), test_alloc(active * REQUEST_SIZE), 0,
                     active - 1};
-    for (unsigned i = 0; i < keys + active; i++) {
-        keyrr_credential *key = numbered_key(i < keys ? i : (unsigned)random() % keys);
-        if (i < keys)
-            CHECK_OK(keyrr_keyring_add(w->keyring, key, NOW));
-        else
-            CHECK_OK(keyrr_transaction_sign_request(
-                client, key, NOW, memcpy(w->requests[i - keys], query->data, query->len),
-                query->len, REQUEST_SIZE, &w->request_len));
+    for (unsigned i = 0; i < keys; i++) {
+        keyrr_credential *key = numbered_key(i);
+        CHECK_OK(keyrr_keyring_add(w->keyring, key, NOW));
+        keyrr_credential_free(key);
+    }
+    for (unsigned i = 0; i < active; i++) {
+        keyrr_credential *key = numbered_key((unsigned)random() % keys);
+        memcpy(w->requests[i], query->data, query->len);
+        CHECK_OK(keyrr_transaction_sign_request(client, key, NOW, w->requests[i], query->len,
+                                                REQUEST_SIZE, &w->request_len));
         keyrr_credential_free(key);
     }
     return w;
@@ -52,7 +54,8 @@ static void answer_one(void *state, unsigned i) {
     CHECK_OK(keyrr_transaction_verify_request(server, w->keyring, w->requests[i & w->mask],
                                               w->request_len, NOW));
     memcpy(reply, w->requests[i & w->mask], 30);
-    reply[2] |= 0x80, reply[11] = 0;
+    reply[2] |= 0x80; /* QR */
+    reply[11] = 0;    /* no TSIG yet */
     CHECK_OK(keyrr_transaction_sign_reply(server, NOW, reply, 30, sizeof reply, &(size_t){0}));
 }
 
@@ -79,11 +82,13 @@ static void *repeat(void *state) {
 }
 
 static void run_crowd(void *state, unsigned i) {
+    const crowd *c = state;
     pthread_t threads[2];
-    for (i = 0; i < ((crowd *)state)->threads; i++)
-        CHECK(pthread_create(&threads[i], NULL, repeat, state) == 0);
-    while (i > 0)
-        pthread_join(threads[--i], NULL);
+    (void)i;
+    for (unsigned t = 0; t < c->threads; t++)
+        CHECK(pthread_create(&threads[t], NULL, repeat, state) == 0);
+    for (unsigned t = 0; t < c->threads; t++)
+        pthread_join(threads[t], NULL);
 }
 
 static void compare_threads(const char *row, task each, unsigned calls) {
@@ -133,8 +138,10 @@ static void compare_with_named(const char *row) {
         best[round % 2] = cost < best[round % 2] ? cost : best[round % 2];
     }
     print_row(row, best[0], best[1]);
-    for (int i = 0; i < 2; i++)
-        close(fds[i]), stop_process(servers[i]);
+    for (int i = 0; i < 2; i++) {
+        close(fds[i]);
+        stop_process(servers[i]);
+    }
 }
 
 void bench_messages(void) {
@@ -145,10 +152,11 @@ void bench_messages(void) {
             ten);
 
     heading("Microseconds", "ten keys", "a million");
-    const char *few = "TSIG: requests under 256 of the keys",
-               *many = "TSIG: requests under 65536 of the keys";
+    const char *few = "TSIG: requests under 256 of the keys";
+    const char *many = "TSIG: requests under 65536 of the keys";
     if (wanted(few) || wanted(many)) {
-        workload *large = workload_of(1000000, REQUESTS), hot = *large;
+        workload *large = workload_of(1000000, REQUESTS);
+        workload hot = *large;
         hot.mask = 255;
         compare(few, ten, (task){answer_one, &hot, 1});
         compare(many, ten, (task){answer_one, large, 1});

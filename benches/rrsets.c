@@ -47,19 +47,23 @@ static void verify_one(void *state, unsigned i) {
     CHECK_OK(keyrr_rrset_verify(z->key, &z->rrsets[i % BATCH], ARG(z->rrsigs[i % BATCH]), NOW));
 }
 
+task verifying_a_batch(uint8_t algorithm) {
+    return (task){verify_batch, new_zone(new_key("example", 256, algorithm)), BATCH};
+}
+
 static void batch_rows(void) {
     heading("Microseconds for an RRset, and for a bare signature", "keyrr", "OpenSSL");
     for (uint8_t algorithm = 13; algorithm <= 16; algorithm++) {
         zone *z = new_zone(new_key("example", 256, algorithm));
         signer *peer = openssl_signer_of(algorithm);
-        const char *row = format("algorithm %u sign, in a batch of 256 [avx512]", algorithm);
+        const char *row = format("algorithm %u sign, in a batch of 256", algorithm);
         chart_add(algorithm, SIGN_IN_A_BATCH,
                   compare(row, (task){sign_batch, z, BATCH}, signing(peer)));
-        row = format("algorithm %u verify, in a batch of 256 [avx512]", algorithm);
+        row = format("algorithm %u verify, in a batch of 256", algorithm);
         chart_add(algorithm, VERIFY_IN_A_BATCH,
                   compare(row, (task){verify_batch, z, BATCH}, verifying(peer)));
     }
-    compare("random 256 sign, in a batch, against P-256 [avx512]",
+    compare("random 256 sign, in a batch, against P-256",
             (task){sign_batch, new_zone(key_on("random 256")), BATCH},
             signing(openssl_signer_of(13)));
 }
@@ -131,6 +135,20 @@ static void cache_row(const char *row, void (*meet)(void *, unsigned), const zon
     compare(row, (task){meet, &with, per_call}, (task){meet, &without, per_call});
 }
 
+/* A key of a cache, with the compact table that it has earned, beside a prepared key. */
+static void compact_table_rows(void) {
+    heading("Microseconds to verify, by the size of the table", "compact", "full");
+    keyrr_key_cache *cache = MAKE(key_cache, keyrr_key_cache_new, CACHE_OCTETS);
+    for (uint8_t algorithm = 13; algorithm <= 16; algorithm++) {
+        keyrr_key *key = new_key("example", 256, algorithm);
+        blob rdata = OUTPUT(keyrr_key_to_rdata, key);
+        signer *compact = our_signer(key, true);
+        compact->other = MAKE(key, keyrr_key_cache_load, cache, NULL, NAME("example"), ARG(rdata));
+        compare(format("cache: the table for %u", algorithm), verifying(compact),
+                verifying(our_signer(key, true)));
+    }
+}
+
 static void cache_rows(void) {
     heading("Microseconds to make a key and verify an RRset", "cache", "none");
     for (uint8_t algorithm = 13; algorithm <= 16; algorithm++) {
@@ -147,4 +165,5 @@ void bench_rrsets(void) {
     batch_rows();
     ldns_rows();
     cache_rows();
+    compact_table_rows();
 }

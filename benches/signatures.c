@@ -27,8 +27,7 @@ static bool our_verify(signer *s, const uint8_t *data, const uint8_t *signature,
     return keyrr_verify(s->other, data, MESSAGE_LEN, signature, len) == KEYRR_OK;
 }
 
-/* It signs with a prepared key. */
-static signer *our_signer(keyrr_key *key, bool verifies_prepared) {
+signer *our_signer(keyrr_key *key, bool verifies_prepared) {
     signer *s = test_alloc(sizeof *s);
     *s = (signer){.sign = our_sign,
                   .verify = our_verify,
@@ -121,7 +120,7 @@ static void openssl_rows(void) {
         chart_add(algorithm, VERIFY_PREPARED, found.verify_prepared);
     }
     keyrr_key *dh_keys[] = {new_key("a", 512, 2), new_key("b", 512, 2)};
-    compare("keyrr_tkey_derive, 2048 bits [avx512]", (task){derive, dh_keys, 1}, openssl_dh());
+    compare("keyrr_tkey_derive, 2048 bits", (task){derive, dh_keys, 1}, openssl_dh());
 }
 
 static void aws_lc_rows(void) {
