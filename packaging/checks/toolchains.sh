@@ -79,6 +79,20 @@ complete_musl() {
     for object in crtbegin.o crtbeginS.o crtend.o crtendS.o; do
         cp "$(gcc -print-file-name=$object)" "$folder"
     done
+    # Debian built the unwinder for the GNU C library, whose checked fprintf musl lacks.
+    musl-gcc -Wall -Wextra -Werror -fPIC -c -x c - -o fprintf.o <<END
+#include <stdarg.h>
+#include <stdio.h>
+int __fprintf_chk(FILE *file, int level, const char *format, ...) {
+    (void)level;
+    va_list arguments;
+    va_start(arguments, format);
+    int written = vfprintf(file, format, arguments);
+    va_end(arguments);
+    return written;
+}
+END
+    ar rs "$folder/libunwind.a" fprintf.o
 }
 
 # Zig's clang comes with FreeBSD's headers, and with the list of what its C library exports.
