@@ -42,10 +42,9 @@ check_musl() {
     "$work/musl/bin/keyrr" --version
 }
 
-# Nothing here can run FreeBSD's programs. Zig's linker does not take the flags that trim aws-lc.
+# Nothing here can run FreeBSD's programs.
 check_freebsd() {
-    KEYRR_TRIM_AWS_LC=0 make_here CARGO_BUILD_TARGET=x86_64-unknown-freebsd CC="$tools/freebsd-cc" \
-        LD=ld AR=ar OBJCOPY=objcopy all
+    make_here CARGO_BUILD_TARGET=x86_64-unknown-freebsd CC="$tools/freebsd-cc" LD=ld AR=ar OBJCOPY=objcopy all
 }
 
 [ $# -gt 0 ] || set -- oldest-rust aarch64 musl freebsd

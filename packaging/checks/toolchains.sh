@@ -96,13 +96,14 @@ END
 }
 
 # Zig's clang comes with FreeBSD's headers, and with the list of what its C library exports.
+# Its linker lacks three flags of build.rs that FreeBSD's own has, so those are left out.
 unpack_freebsd_cc() {
     python3 -m pip install --quiet --disable-pip-version-check --target zig ziglang==0.15.2
     program freebsd-cc <<END
 for argument; do
     shift
     case \$argument in
-    --target=*) ;;
+    --target=* | -Wl,--undefined=* | -Wl,--defsym=* | -Wl,--wrap=*) ;;
     *) set -- "\$@" "\$argument" ;;
     esac
 done
