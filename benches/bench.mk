@@ -8,7 +8,7 @@ build/bench: $(wildcard benches/*.[ch]) $(TEST_SUPPORT) $(LIBRARIES)
 	@$(call need,openssl/evp.h,libssl-dev)
 	@$(call need,ldns/ldns.h,libldns-dev)
 	$(COMPILE) -DAWS_LC_PREFIX=$$(basename $(AWS_LC) crypto.a | cut -c4-) $(AWS_LC) \
-	    $$($(IN_TREE) --libs keyrr) -Wl,-rpath,'$$ORIGIN/lib' -lldns -lcrypto -ldl
+	    $$($(IN_TREE) --libs keyrr) -Wl,-rpath,'$$ORIGIN/lib' -lldns -lcrypto -ldl -lm
 
 # `make bench ROWS=B-233` runs the rows with that in their name. The second run is without AVX-512.
 bench: all build/bench build/variants/no-avx512/$(SONAME)

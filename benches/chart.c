@@ -1,5 +1,8 @@
-/* Draws the ratios to OpenSSL as a bar chart, in SVG. */
+/* Draws the ratios to OpenSSL as a bar chart, in SVG. They span two powers of ten, so the scale is
+ * logarithmic. */
 #include "bench.h"
+
+#include <math.h>
 
 enum { FIRST_ALGORITHM = 13, ALGORITHMS = 4 };
 /* In pixels. */
@@ -22,7 +25,7 @@ static const struct {
 } legend[OPERATIONS] = {
     [SIGN] = {"sign", "#8fb8de"},
     [SIGN_IN_A_BATCH] = {"sign, in a batch", "#1f5fa0"},
-    [VERIFY_PREPARED] = {"verify, prepared key", "#f3c08a"},
+    [VERIFY_PREPARED] = {"verify, prepared", "#f3c08a"},
     [VERIFY_IN_A_BATCH] = {"verify, in a batch", "#c4650a"},
 };
 
@@ -67,7 +70,7 @@ static void draw_heading(FILE *svg) {
 }
 
 static double greatest_ratio(void) {
-    double greatest = 1;
+    double greatest = 2;
     for (int a = 0; a < ALGORITHMS; a++)
         for (int i = 0; i < OPERATIONS; i++) {
             check_context("the chart needs the row \"%s\" of %s", legend[i].name,
@@ -79,8 +82,19 @@ static double greatest_ratio(void) {
     return greatest;
 }
 
+/* A line at each power of two. They are `doubling` pixels apart. */
+static void draw_scale(FILE *svg, double greatest, double doubling) {
+    for (int ratio = 1; ratio <= greatest; ratio *= 2) {
+        double x = LEFT + doubling * log2(ratio);
+        draw_box(svg, x - 1, TOP - 4, 1, BOTTOM - TOP + 8, ratio == 1 ? "#222" : "#ddd");
+        draw_text(svg, x - 5, BOTTOM + 18, format("%d", ratio));
+    }
+    draw_text(svg, MARGIN, BOTTOM + 18, "Log scale");
+}
+
 void chart_write(const char *path) {
-    double unit = LONGEST_BAR / greatest_ratio();
+    double greatest = greatest_ratio();
+    double doubling = LONGEST_BAR / log2(greatest);
     FILE *svg = fopen(path, "w");
     CHECK(svg != NULL);
     fprintf(svg,
@@ -89,17 +103,16 @@ void chart_write(const char *path) {
             WIDTH, HEIGHT);
     draw_box(svg, 0, 0, WIDTH, HEIGHT, "white");
     draw_heading(svg);
+    draw_scale(svg, greatest, doubling);
     for (int a = 0; a < ALGORITHMS; a++) {
         draw_text(svg, MARGIN, TOP + a * GROUP + 2 * BAR + 3, algorithm_names[a]);
         for (int i = 0; i < OPERATIONS; i++) {
             int y = TOP + a * GROUP + i * BAR;
-            double length = unit * ratios[a][i];
+            double length = doubling * fmax(log2(ratios[a][i]), 0);
             draw_box(svg, LEFT, y, length, BAR - 2, legend[i].colour);
             draw_text(svg, LEFT + length + 5, y + BAR - 4, format("%.1f", ratios[a][i]));
         }
     }
-    draw_box(svg, LEFT + unit, TOP - 4, 1, BOTTOM - TOP + 8, "#222");
-    draw_text(svg, LEFT + unit - 12, BOTTOM + 18, "1 = OpenSSL");
     fputs("</svg>\n", svg);
     CHECK(fclose(svg) == 0);
 }

@@ -94,7 +94,7 @@ build_development() {
 build_tool() {
     stage keyrr install-tool
     mkdir -p "$root/etc/keyrr"
-    cp README.md CHANGELOG.md docs/*.md "$root/usr/share/doc/keyrr"
+    cp README.md CHANGELOG.md docs/*.md docs/speed.svg "$root/usr/share/doc/keyrr"
     for script in postinst prerm postrm; do
         install -m 755 "$here/keyrr.$script" "$root/DEBIAN/$script"
     done
