@@ -1,6 +1,6 @@
 /* The files that each release wrote, in tests/data/release-*, still open and work.
  * special/write-release.c says what is in them. */
-#include "support/fixtures.h"
+#include "support/memory-store.h"
 
 #include <glob.h>
 
@@ -52,15 +52,43 @@ static void check_keyring(const char *folder) {
     CHECK_OK(run(&s, deleter(parent, "child.server.test"), NOW, &(keyrr_credential *){NULL}));
 }
 
+static memory_store *store;
+
+static void put_into_store(const char *path) {
+    const char *file = strrchr(path, '/') + 1;
+    int name_len = (int)(strlen(file) - strlen(".value"));
+    store_put(store, blob_from_name(format("%.*s", name_len, file)), blob_from_file(path),
+              NOW + 3600);
+}
+
+static void check_store(const char *folder) {
+    store = new_store();
+    for_each_path(format("%s/*.value", folder), 3, put_into_store);
+    site s = site_on(store);
+
+    keyrr_credential *stored =
+        MAKE(credential, keyrr_credential_from_clause_file, format("%s/stored.conf", folder));
+    keyrr_credential *revoked =
+        MAKE(credential, keyrr_credential_from_clause_file, format("%s/revoked.conf", folder));
+    CHECK_OK(use_key(s.keyring, stored, NOW));
+    CHECK_STATUS(use_key(s.keyring, revoked, NOW), KEYRR_ERR_NOT_FOUND);
+}
+
 static void key_pairs_of_every_release_work(void) {
-    for_each_path("tests/data/release-*", 1, check_key_pairs);
+    for_each_path("tests/data/release-*", 2, check_key_pairs);
 }
 
 static void saved_keyrings_of_every_release_work(void) {
-    for_each_path("tests/data/release-*", 1, check_keyring);
+    for_each_path("tests/data/release-*", 2, check_keyring);
+}
+
+/* Release 1 kept no notes, and store.c has its one value. */
+static void stores_of_every_release_work(void) {
+    for_each_path("tests/data/release-*.*", 1, check_store);
 }
 
 int main(void) {
     RUN(key_pairs_of_every_release_work);
     RUN(saved_keyrings_of_every_release_work);
+    RUN(stores_of_every_release_work);
 }

@@ -30,9 +30,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define KEYRR_VERSION "1.0.0"
+#define KEYRR_VERSION "1.1.0"
 #define KEYRR_VERSION_MAJOR 1
-#define KEYRR_VERSION_MINOR 0
+#define KEYRR_VERSION_MINOR 1
 #define KEYRR_VERSION_PATCH 0
 
 // Success.
@@ -468,7 +468,7 @@ typedef keyrr_status (*keyrr_tkey_filter_callback)(void *context,
 extern "C" {
 #endif // __cplusplus
 
-// The library's version, such as "1.0.0". KEYRR_VERSION is the header's.
+// The library's version, such as "1.1.0". KEYRR_VERSION is the header's.
 const char *keyrr_version(void);
 
 // The processor's features that the arithmetic uses, such as "clmul adx avx2", or "portable".

@@ -2,7 +2,7 @@
  * it, and ffi-tests/releases.c reads them.
  *
  *     write-release FOLDER */
-#include "../support/fixtures.h"
+#include "../support/memory-store.h"
 
 static void write_key_pairs(const char *folder) {
     size_t written = 0;
@@ -27,17 +27,41 @@ static void write_key_pairs(const char *folder) {
     }
 }
 
+static void write_clause(const char *folder, const char *file, const keyrr_credential *key) {
+    write_file(format("%s/%s", folder, file), blob_of(TEXT(keyrr_credential_to_clause, key)));
+}
+
 /* The key "bootstrap" negotiates "parent" at NOW, and that one negotiates "child". */
 static void write_keyring(const char *folder) {
     site s = new_site();
     keyrr_credential *parent = negotiate(&s, s.bootstrap, "parent");
     keyrr_credential *child = negotiate(&s, parent, "child");
     CHECK_OK(keyrr_keyring_save(s.keyring, format("%s/keyring", folder), NOW));
-    write_file(format("%s/child.conf", folder), blob_of(TEXT(keyrr_credential_to_clause, child)));
+    write_clause(folder, "child.conf", child);
+}
+
+/* "bootstrap" negotiates "revoked", is revoked, and then negotiates "stored". The store still has
+ * the first key, as it would if another server had granted that. Each entry becomes a file
+ * NAME.value. */
+static void write_store(const char *folder) {
+    memory_store *store = new_store();
+    site granter = site_on(store), revoker = site_on(store);
+    write_clause(folder, "revoked.conf", negotiate(&granter, granter.bootstrap, "revoked"));
+    CHECK_OK(keyrr_keyring_revoke(revoker.keyring, "bootstrap.", NOW));
+    write_clause(folder, "stored.conf", negotiate(&revoker, revoker.bootstrap, "stored"));
+    CHECK(stored_keys(store) == 2);
+
+    for (size_t i = 0; i < COUNT(store->entries); i++) {
+        const store_entry *entry = &store->entries[i];
+        if (entry->name.len > 0)
+            write_file(format("%s/%svalue", folder, TEXT(keyrr_name_to_text, ARG(entry->name))),
+                       entry->value);
+    }
 }
 
 int main(int argc, char **argv) {
     CHECK(argc == 2);
     write_key_pairs(argv[1]);
     write_keyring(argv[1]);
+    write_store(argv[1]);
 }

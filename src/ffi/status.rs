@@ -132,7 +132,7 @@ statuses! {
     Gss => KEYRR_ERR_GSS,
 }
 
-/// The library's version, such as "1.0.0". KEYRR_VERSION is the header's.
+/// The library's version, such as "1.1.0". KEYRR_VERSION is the header's.
 #[unsafe(no_mangle)]
 pub extern "C" fn keyrr_version() -> *const c_char {
     c_string!(env!("CARGO_PKG_VERSION"))
