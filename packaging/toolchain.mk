@@ -16,7 +16,9 @@ LINKER_VARIABLE := CARGO_TARGET_$(shell echo $(TARGET_WORD) | tr a-z A-Z)_LINKER
 ifeq ($(origin CC),default)
 CC := $(or $(CC_$(TARGET_WORD)),$(TARGET_CC),$($(LINKER_VARIABLE)),cc)
 endif
-ifeq ($($(LINKER_VARIABLE)),)
+# musl-gcc cannot link a static PIE, which would then crash at its start. Rust's musl targets bring
+# their own C library, so the system's compiler links for them.
+ifeq ($($(LINKER_VARIABLE))$(filter musl-gcc,$(notdir $(CC))),)
 CROSS_LINKER := build/cross-cc
 export $(LINKER_VARIABLE) := $(CURDIR)/$(CROSS_LINKER)
 endif
