@@ -32,7 +32,9 @@ impl Algorithm {
     ];
 
     pub(crate) fn from_wire(name: &[u8]) -> Option<Self> {
-        Self::ALL.into_iter().find(|algorithm| algorithm.wire().eq_ignore_ascii_case(name))
+        // The first test is the quicker, and settles nearly every request.
+        let is_named = |own: &Self| own.wire() == name || own.wire().eq_ignore_ascii_case(name);
+        Self::ALL.into_iter().find(is_named)
     }
 
     /// Takes the name in a key clause or the name on the wire, in any letter case.

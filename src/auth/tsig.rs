@@ -1,5 +1,6 @@
 //! The TSIG record, and the octets that its MAC covers (RFC 8945, section 4).
 
+use super::Algorithm;
 use super::tsig_key::Mac;
 use crate::error::{Result, ensure};
 use crate::wire::message::{self, Message, NewRecord, RECORD_FIXED_LEN, Record};
@@ -20,15 +21,6 @@ pub(super) fn time_from_wire(wire: [u8; TIME_LEN]) -> u64 {
     let mut padded = [0; 8];
     padded[8 - TIME_LEN..].copy_from_slice(&wire);
     u64::from_be_bytes(padded)
-}
-
-fn put_lowercase(out: &mut Vec<u8>, name: &[u8]) {
-    let start = out.len();
-    out.extend_from_slice(name);
-    // Names are nearly always in lower case already, and reading is cheaper than rewriting.
-    if name.iter().any(u8::is_ascii_uppercase) {
-        out[start..].make_ascii_lowercase();
-    }
 }
 
 /// What ties the next TSIG of a transaction to the messages before it.
@@ -74,7 +66,7 @@ impl Chain {
     }
 }
 
-/// A TSIG but for its MAC. The names are in wire format.
+/// A TSIG but for its MAC. The names are in wire format and in lower case, as the MAC covers them.
 #[derive(Clone, Copy)]
 pub(super) struct Tsig<'a> {
     pub(super) name: &'a [u8],
@@ -123,10 +115,10 @@ impl Tsig<'_> {
 
     fn put_variables(&self, out: &mut Vec<u8>) {
         let ttl = 0u32;
-        put_lowercase(out, self.name);
+        out.extend_from_slice(self.name);
         out.extend_from_slice(&rtype::CLASS_ANY.to_be_bytes());
         out.extend_from_slice(&ttl.to_be_bytes());
-        put_lowercase(out, self.algorithm);
+        out.extend_from_slice(self.algorithm);
         self.put_timers(out);
         out.extend_from_slice(&self.error.to_be_bytes());
         put_counted(out, self.other);
@@ -150,10 +142,34 @@ impl Tsig<'_> {
     }
 }
 
-/// A TSIG that has arrived, with its names expanded.
+/// The algorithm that a TSIG names.
+#[derive(Clone)]
+pub(super) enum NamedAlgorithm {
+    Known(Algorithm),
+    /// In lower case.
+    Other(Name),
+}
+
+impl NamedAlgorithm {
+    fn from_wire(wire: &[u8]) -> Result<Self> {
+        match Algorithm::from_wire(wire) {
+            Some(algorithm) => Ok(Self::Known(algorithm)),
+            None => Ok(Self::Other(Name::from_wire(wire)?.into_lowercase())),
+        }
+    }
+
+    pub(super) fn as_wire(&self) -> &[u8] {
+        match self {
+            Self::Known(algorithm) => algorithm.wire(),
+            Self::Other(name) => name.as_wire(),
+        }
+    }
+}
+
+/// A TSIG that has arrived, with its names expanded and in lower case.
 pub(super) struct Received<'a> {
     pub(super) name: Name,
-    pub(super) algorithm: Name,
+    pub(super) algorithm: NamedAlgorithm,
     pub(super) time: u64,
     pub(super) fudge: u16,
     pub(super) mac: &'a [u8],
@@ -168,8 +184,10 @@ impl<'a> Received<'a> {
         ensure!(plain, Malformed, "the TSIG's class is not ANY, or its TTL is not 0");
         let mut reader = record.reader();
         let received = Self {
-            name: record.owner()?,
-            algorithm: reader.expand_name("the TSIG's algorithm")?,
+            name: record.owner()?.into_lowercase(),
+            algorithm: NamedAlgorithm::from_wire(
+                &reader.expand_name_wire("the TSIG's algorithm")?,
+            )?,
             time: time_from_wire(reader.array("the TSIG's time")?),
             fudge: reader.u16("the TSIG's fudge")?,
             mac: reader.counted("the TSIG's MAC")?,

@@ -18,7 +18,8 @@ pub use name::Name;
 pub(crate) use reader::Reader;
 
 /// Appends a 16-bit length and `data`, whose size the caller has bounded.
+#[inline]
 pub(crate) fn put_counted(out: &mut Vec<u8>, data: &[u8]) {
-    out.extend(u16::try_from(data.len()).expect("the size is bounded").to_be_bytes());
-    out.extend(data);
+    out.extend_from_slice(&u16::try_from(data.len()).expect("the size is bounded").to_be_bytes());
+    out.extend_from_slice(data);
 }

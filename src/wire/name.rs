@@ -5,6 +5,7 @@ use super::canonical::NameRef;
 use super::message::HEADER_LEN;
 use crate::arith::random;
 use crate::error::{Error, Result, ensure, error};
+use std::borrow::Cow;
 use std::fmt::{self, Write};
 use std::hash::{Hash, Hasher};
 use std::str::FromStr;
@@ -55,6 +56,11 @@ impl Name {
 
     pub(crate) fn to_lowercase(&self) -> Self {
         Self(self.0.to_ascii_lowercase().into())
+    }
+
+    pub(crate) fn into_lowercase(mut self) -> Self {
+        self.0.make_ascii_lowercase();
+        self
     }
 
     /// This name's labels and then those of `suffix`.
@@ -175,12 +181,17 @@ impl<'a> Reader<'a> {
 
     /// A name in a message, which may be compressed.
     pub(crate) fn expand_name(&mut self, field: &str) -> Result<Name> {
+        Ok(Name(self.expand_name_wire(field)?.into()))
+    }
+
+    /// The same in wire format. It is copied only if it has a pointer.
+    pub(crate) fn expand_name_wire(&mut self, field: &str) -> Result<Cow<'a, [u8]>> {
         let mut run = self.run_of_labels(field)?;
-        let mut wire = run.labels.to_vec();
+        let mut wire = Cow::Borrowed(run.labels);
         for _ in 0..=MAX_POINTERS {
-            let Some(target) = run.pointer else { return Ok(Name(wire.into())) };
+            let Some(target) = run.pointer else { return Ok(wire) };
             run = self.back_to(target).run_of_labels(field)?;
-            wire.extend(run.labels);
+            wire.to_mut().extend(run.labels);
             ensure!(wire.len() <= Name::MAX_LEN, Malformed, "{field} is above 255 octets");
         }
         Err(error!(Malformed, "{field} has more than {MAX_POINTERS} compression pointers"))

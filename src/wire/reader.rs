@@ -64,6 +64,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A 16-bit length, and then that many octets.
+    #[inline]
     pub(crate) fn counted(&mut self, field: &str) -> Result<&'a [u8]> {
         let len = self.u16(field)?;
         self.bytes(len.into(), field)

@@ -3,7 +3,7 @@
 use super::seal::{self, Signer, TsigSeal, Workspace};
 use crate::auth::credential::{Credential, Means};
 use crate::auth::tsig_key::{Mac, TsigKey};
-use crate::auth::{Algorithm, sig0, tsig};
+use crate::auth::{sig0, tsig};
 use crate::error::{Error, ErrorKind, Result, ensure, error};
 use crate::wire::message::{FLAG_RESPONSE, Message, Record};
 use crate::wire::{Name, rcode, rtype};
@@ -136,8 +136,9 @@ impl ClientEnd {
         };
         let tsig = tsig::Received::read(record)?;
         let name = &tsig.name;
-        let algorithm = Algorithm::from_wire(tsig.algorithm.as_wire());
-        let ours = name == self.credential.name() && algorithm.is_some_and(|own| key.serves(own));
+        let is_served =
+            matches!(tsig.algorithm, tsig::NamedAlgorithm::Known(own) if key.serves(own));
+        let ours = name == self.credential.name() && is_served;
         ensure!(ours, KeyMismatch, "the reply is under another key, {name}");
         if tsig.mac.is_empty() {
             self.error = tsig.error;

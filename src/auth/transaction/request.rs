@@ -3,10 +3,10 @@
 use super::server::{ServerEnd, Sig0Session, TsigRefusal, TsigSession, Verdict};
 use crate::auth::keyring::{Found, Kind};
 use crate::auth::tsig_key::{Mac, Novelty};
-use crate::auth::{Algorithm, Credential, Keyring, Mark, sig0, tsig};
+use crate::auth::{Credential, Keyring, Mark, sig0, tsig};
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::wire::message::{Message, OPCODE_UPDATE};
-use crate::wire::{rcode, rtype};
+use crate::wire::{Name, rcode, rtype};
 
 /// How many of a GSS MAC's last octets go into a mark. They are a part of its checksum.
 const GSS_CHECKSUM_LEN: usize = 8;
@@ -107,10 +107,11 @@ impl Check<'_> {
         let credential = found.credential();
         credential.check_time(self.now)?;
         let key = credential.tsig_key().expect("the keyring finds only TSIG keys by name");
-        let algorithm = match Algorithm::from_wire(tsig.algorithm.as_wire()) {
-            Some(algorithm) if key.serves(algorithm) => algorithm,
+        let algorithm = match tsig.algorithm {
+            tsig::NamedAlgorithm::Known(algorithm) if key.serves(algorithm) => algorithm,
             _ => {
-                let tsig::Received { name, algorithm, .. } = tsig;
+                let name = &tsig.name;
+                let algorithm = Name::from_wire(tsig.algorithm.as_wire())?;
                 let cause = error!(KeyMismatch, "key {name} is not of the algorithm {algorithm}");
                 return Err(cause.into());
             }

@@ -74,7 +74,7 @@ fn our_key(credential: &Credential) -> Option<&Key> {
 pub(super) struct TsigRefusal {
     error: u16,
     name: Name,
-    algorithm: Name,
+    algorithm: tsig::NamedAlgorithm,
     request_time: u64,
     fudge: u16,
     signer: Option<Credential>,
@@ -94,8 +94,8 @@ impl TsigRefusal {
         };
         Box::new(Self {
             error,
-            name: request.name.to_lowercase(),
-            algorithm: request.algorithm.to_lowercase(),
+            name: request.name.clone(),
+            algorithm: request.algorithm.clone(),
             request_time: request.time,
             fudge: request.fudge,
             signer,
