@@ -76,7 +76,8 @@ test-valgrind: $(TESTS:%=valgrind-%)
 # One C test under Valgrind, as in `make valgrind-tsig`. The largest fields would take too long.
 valgrind-%: build/tests/%-shared $(MOCK_GSS)
 	KEYRR_TEST_FIELD_BITS=640 $(RUN_TEST) valgrind -q --error-exitcode=99 --leak-check=full \
-	    --errors-for-leak-kinds=definite --show-leak-kinds=definite $< >/dev/null
+	    --errors-for-leak-kinds=definite --show-leak-kinds=definite --fair-sched=try \
+	    --num-callers=40 --suppressions=ffi-tests/special/fork.supp $< >/dev/null
 
 # Fails with the name of a package, unless a header of it is there.
 need = echo '\#include <$(1)>' | $(CC) -DHAVE_STDATOMIC_H=1 -E -x c - >/dev/null || { echo "install $(2)" >&2; exit 1; }
