@@ -66,6 +66,9 @@ static keyrr_status transport_a_secret(void) {
     return run(&rsa_site, client, NOW, &(keyrr_credential *){NULL});
 }
 
+/* The exit status of a child that cannot make its case. */
+enum { NO_SECCOMP = 77 };
+
 /* Runs `work` in a child, which must get through exit and its destructors. */
 static void in_a_child(void (*work)(void)) {
     fflush(stdout);
@@ -77,7 +80,10 @@ static void in_a_child(void (*work)(void)) {
     }
     int status;
     CHECK(child > 0 && waitpid(child, &status, 0) == child);
-    CHECK(status == 0);
+    if (WIFEXITED(status) && WEXITSTATUS(status) == NO_SECCOMP)
+        skip_test("system calls cannot be filtered here");
+    else
+        CHECK(status == 0);
 }
 
 static atomic_bool stopping;
@@ -109,8 +115,8 @@ static void a_child_works_whatever_another_thread_was_doing(void) {
     }
 }
 
-/* Makes getrandom fail from now on, or says that it cannot: Valgrind and qemu have no filters. */
-static bool deny_getrandom(void) {
+/* Makes getrandom fail from now on, or ends the child: Valgrind and qemu have no filters. */
+static void deny_getrandom(void) {
 #ifdef HAVE_SECCOMP
     struct sock_filter steps[] = {
         BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
@@ -122,17 +128,15 @@ static bool deny_getrandom(void) {
     if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 &&
         syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, 0, &filter) == 0) {
         CHECK(syscall(SYS_getrandom, &(char){0}, 1, 0) == -1 && errno == EPERM);
-        return true;
+        return;
     }
 #endif
-    puts("skipped, for want of seccomp: the next test");
-    return false;
+    exit(NO_SECCOMP);
 }
 
 /* Denied before its first use, the generator reads /dev/urandom. */
 static void work_without_getrandom(void) {
-    if (!deny_getrandom())
-        return;
+    deny_getrandom();
     load_keys();
     use_every_key();
     CHECK_OK(transport_a_secret());
@@ -144,8 +148,7 @@ static void everything_works_where_getrandom_was_never_allowed(void) {
 }
 
 static void fail_without_randomness(void) {
-    if (!deny_getrandom())
-        return;
+    deny_getrandom();
     static const uint8_t algorithms[] = {2, 8, 13, 15, 18};
     for (size_t i = 0; i < COUNT(algorithms); i++)
         REFUSE(KEYRR_ERR_IO, key, keyrr_key_generate, NAME("a"), 256, algorithms[i], 0);
