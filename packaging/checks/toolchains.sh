@@ -96,7 +96,8 @@ END
 }
 
 # Zig's clang comes with FreeBSD's headers, and with the list of what its C library exports.
-# Its linker lacks three flags of build.rs that FreeBSD's own has, so those are left out.
+# Its linker lacks three flags of build.rs that FreeBSD's own has, so those are left out. So
+# are four libraries that the libc crate names and keyrr never calls, of which Zig has no list.
 unpack_freebsd_cc() {
     python3 -m pip install --quiet --disable-pip-version-check --target zig ziglang==0.15.2
     program freebsd-cc <<END
@@ -104,6 +105,7 @@ for argument; do
     shift
     case \$argument in
     --target=* | -Wl,--undefined=* | -Wl,--defsym=* | -Wl,--wrap=*) ;;
+    -lkvm | -lmemstat | -lprocstat | -ldevstat) ;;
     *) set -- "\$@" "\$argument" ;;
     esac
 done
