@@ -56,13 +56,11 @@ fn acquire(keytab: &CStr, mechanisms: &[&'static [u8]]) -> Result<RawCredential>
         return RawCredential::acquire_from(&what, keytab, mechanisms);
     }
     // Heimdal 7 has one keytab for the process. But a credential keeps the one that it was made
-    // with, so the setting is needed only for this moment.
+    // with, so a later setting does not change it.
     static REGISTERING: Mutex<()> = Mutex::new(());
     let _alone = held(REGISTERING.lock());
-    calls::register_keytab(&what, Some(keytab))?;
-    let keys = RawCredential::acquire(&what, mechanisms, Usage::Accept);
-    calls::register_keytab(&what, None)?;
-    keys
+    calls::register_keytab(&what, keytab)?;
+    RawCredential::acquire(&what, mechanisms, Usage::Accept)
 }
 
 /// Decides whether a finished context counts, and returns its client's principal.

@@ -239,13 +239,13 @@ impl Drop for RawCredential {
     }
 }
 
-/// Sets the keytab of the whole process, or with `None` goes back to the default one.
-pub(super) fn register_keytab(what: &str, keytab: Option<&CStr>) -> Result<()> {
+/// Sets the keytab of the whole process. That cannot be undone: Heimdal 7 crashes on NULL.
+pub(super) fn register_keytab(what: &str, keytab: &CStr) -> Result<()> {
     let library = Library::get()?;
     let register = library.gsskrb5_register_acceptor_identity;
     let register = register.ok_or_else(|| lacks("a way to name a keytab"))?;
-    // SAFETY: the argument is a string or NULL, and the library keeps no pointer to it.
-    let major = unsafe { register(keytab.map_or(null(), CStr::as_ptr)) };
+    // SAFETY: the argument is a string, and the library keeps no pointer to it.
+    let major = unsafe { register(keytab.as_ptr()) };
     check(library, what, major, 0)?;
     Ok(())
 }
