@@ -208,7 +208,9 @@ static void without_kerberos_the_rest_works_and_gss_says_why(const char *program
     const char *directory = scratch_directory();
     write_file(format("%s/libgssapi_krb5.so.2", directory), blob_of("not a library"));
     write_file(format("%s/libgssapi.so.3", directory), blob_of("not a library"));
-    CHECK(system(format("LD_LIBRARY_PATH='%s' '%s' without", directory, program)) == 0);
+    /* In a cross build, TEST_RUNNER is the emulator. */
+    CHECK(system(format("LD_LIBRARY_PATH='%s' $TEST_RUNNER '%s' without", directory, program)) ==
+          0);
 }
 
 int main(int argc, char **argv) {

@@ -7,6 +7,7 @@ TEST_SUPPORT := $(TEST_HEADERS) $(patsubst %.c,build/objects/%.o,$(wildcard c-co
 # A stand-in for the GSS-API library, which the tests find ahead of the system's.
 MOCK_GSS := build/tests/mock/libgssapi_krb5.so.2
 # TEST_RUNNER is an emulator, for a cross build.
+export TEST_RUNNER
 RUN_TEST := LD_LIBRARY_PATH=$(dir $(MOCK_GSS)) $(TEST_RUNNER)
 
 .PHONY: test check test-c test-rust test-examples test-abi test-back-ends test-valgrind

@@ -96,7 +96,7 @@ END
 }
 
 # Zig's clang comes with FreeBSD's headers, and with the list of what its C library exports.
-# Its linker lacks three flags of build.rs that FreeBSD's own has, so those are left out. So
+# Its linker lacks four flags that FreeBSD's own has, so those are left out. So
 # are four libraries that the libc crate names and keyrr never calls, of which Zig has no list.
 unpack_freebsd_cc() {
     python3 -m pip install --quiet --disable-pip-version-check --target zig ziglang==0.15.2
@@ -104,7 +104,7 @@ unpack_freebsd_cc() {
 for argument; do
     shift
     case \$argument in
-    --target=* | -Wl,--undefined=* | -Wl,--defsym=* | -Wl,--wrap=*) ;;
+    --target=* | -Wl,--undefined=* | -Wl,--defsym=* | -Wl,--wrap=* | -Wl,--exclude-libs,*) ;;
     -lkvm | -lmemstat | -lprocstat | -ldevstat) ;;
     *) set -- "\$@" "\$argument" ;;
     esac
