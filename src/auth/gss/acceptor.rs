@@ -31,6 +31,9 @@ impl Acceptor {
     /// One round. After an error the negotiation is of no more use.
     pub(crate) fn accept(&self, negotiation: &mut Unfinished, token: &[u8]) -> Result<Round> {
         super::check_not_ntlm(token)?;
+        // Heimdal cannot be told which mechanisms to offer, and would agree on another.
+        let lacks_kerberos = super::token::lists_no_kerberos(token);
+        ensure!(!lacks_kerberos, Gss, "the client does not offer Kerberos");
         let mut raw = match negotiation.0.take() {
             Some(raw) => raw,
             None => RawContext::new()?,

@@ -12,6 +12,8 @@ const INITIAL_TOKEN: u8 = 0x60;
 const NEG_TOKEN_INIT: u8 = 0xa0;
 const NEG_TOKEN_RESP: u8 = 0xa1;
 const INNER_TOKEN: u8 = 0xa2;
+/// The field of SPNEGO's first token that lists the client's mechanisms.
+const MECHANISMS: u8 = 0xa0;
 /// Kerberos's AP-REQ, its authenticator, and the ciphertext of that (RFC 4120, section 5.5.1).
 const AP_REQ: u8 = 0x6e;
 const AUTHENTICATOR: u8 = 0xa4;
@@ -43,16 +45,34 @@ pub(crate) fn authenticator(token: &[u8]) -> Option<&[u8]> {
     descend(request, &[AP_REQ, SEQUENCE, AUTHENTICATOR, SEQUENCE, CIPHER, OCTET_STRING])
 }
 
+/// Whether this is a first SPNEGO token whose list of mechanisms lacks Kerberos.
+pub(super) fn lists_no_kerberos(token: &[u8]) -> bool {
+    let path = [NEG_TOKEN_INIT, SEQUENCE, MECHANISMS, SEQUENCE];
+    let Some(mut list) = after_spnego_oid(token).and_then(|rest| descend(rest, &path)) else {
+        return false;
+    };
+    while let Some(mechanism) = Element::first_of(list) {
+        if matches!(mechanism.contents, oid::KERBEROS | oid::KERBEROS_MICROSOFT) {
+            return false;
+        }
+        list = mechanism.rest;
+    }
+    true
+}
+
 fn inside_spnego(token: &[u8]) -> Option<&[u8]> {
     let first = Element::first_of(token)?;
     if first.tag == NEG_TOKEN_RESP {
         return descend(first.contents, &[SEQUENCE, INNER_TOKEN, OCTET_STRING]);
     }
-    let mechanism = Element::first_of(first.contents)?;
-    if mechanism.tag != OBJECT_IDENTIFIER || mechanism.contents != oid::SPNEGO {
-        return None;
-    }
-    descend(mechanism.rest, &[NEG_TOKEN_INIT, SEQUENCE, INNER_TOKEN, OCTET_STRING])
+    descend(after_spnego_oid(token)?, &[NEG_TOKEN_INIT, SEQUENCE, INNER_TOKEN, OCTET_STRING])
+}
+
+/// What follows the mechanism's name in a first token, if that mechanism is SPNEGO.
+fn after_spnego_oid(token: &[u8]) -> Option<&[u8]> {
+    let mechanism = Element::first_of(Element::first_of(token)?.contents)?;
+    let is_spnego = mechanism.tag == OBJECT_IDENTIFIER && mechanism.contents == oid::SPNEGO;
+    is_spnego.then_some(mechanism.rest)
 }
 
 /// For each tag in turn, enters the first element that has it.
