@@ -56,8 +56,11 @@ static double welch(const double *times, const bool *fixed) {
     qsort(memcpy(sorted, times, sizeof sorted), SAMPLES, sizeof *sorted, ascending);
     double n[2] = {0}, sum[2] = {0}, squares[2] = {0}, variance = 0;
     for (int i = 0; i < SAMPLES; i++)
-        if (times[i] <= sorted[SAMPLES * 9 / 10])
-            n[fixed[i]]++, sum[fixed[i]] += times[i], squares[fixed[i]] += times[i] * times[i];
+        if (times[i] <= sorted[SAMPLES * 9 / 10]) {
+            n[fixed[i]]++;
+            sum[fixed[i]] += times[i];
+            squares[fixed[i]] += times[i] * times[i];
+        }
     for (int side = 0; side < 2; side++)
         variance += (squares[side] / n[side] - pow(sum[side] / n[side], 2)) / n[side];
     return fabs(sum[0] / n[0] - sum[1] / n[1]) / sqrt(variance);
@@ -100,6 +103,9 @@ int main(void) {
     found += leaks("sign, 4 limbs", p256, sign);
     found += leaks("sign, 6 limbs", new_key("a", 256, 14), sign);
     found += leaks("sign, eight lanes", p256, sign_eight);
+    found += leaks("sign, eight lanes of P-384", new_key("a", 256, 14), sign_eight);
+    found += leaks("sign, Ed25519", new_key("a", 256, 15), sign);
+    found += leaks("sign, eight of Ed25519", new_key("a", 256, 15), sign_eight);
     found += leaks("sign, GF(3^109)", ternary, sign);
     found += leaks("Diffie-Hellman", peer, derive);
     CHECK(leaks("a deliberate leak", p256, leak) && found == 0);
