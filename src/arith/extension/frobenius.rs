@@ -83,7 +83,7 @@ impl<'a, D: Digits> Frobenius<'a, D> {
             *sum = digits.widen(digit);
         }
 
-        // No longer block would fold to wholly below itself.
+        // This is the longest block that folds to places wholly below its own.
         let block_len = degree + 1 - modulus.tail.len();
         let mut block = vec![digits.zero(); degree];
         self.cpu.vectorized(
